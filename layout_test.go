@@ -11,7 +11,7 @@ import (
 )
 
 // layers lists the folders from the top down. A package may import its own layer and those below it.
-var layers = []string{"benchmarks", "examples", "cmd", "pmctest", "engine", "hunt", "ctl", "swarm", "product", "hashing", "statespace", "automaton", "logic"}
+var layers = []string{"benchmarks", "examples", "cmd", "pmctest", "engine", "hunt", "ctl", "swarm", "product", "hashing", "statespace", "graph", "automaton", "logic"}
 
 // blind lists, for a layer, the lower ones that it must know nothing of.
 var blind = map[string][]string{

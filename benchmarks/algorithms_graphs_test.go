@@ -7,7 +7,7 @@ import (
 	"pmc/automaton"
 	"pmc/benchmarks/internal/families"
 	"pmc/benchmarks/internal/trial"
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/source"
 	"pmc/logic"
 )

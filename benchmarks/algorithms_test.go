@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"pmc/benchmarks/internal/families"
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/swarm"
 )
 

@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"pmc/automaton"
+	"pmc/graph"
 	"pmc/hashing"
 	"pmc/internal/fair"
-	"pmc/internal/graph"
 	"pmc/internal/offheap"
 	"pmc/swarm"
 )

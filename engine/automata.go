@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/source"
 	"pmc/swarm"
 )

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 func TestOnlyAnAcceptingRunReplays(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/product"
 	"pmc/statespace"
 	"pmc/swarm"

@@ -4,9 +4,9 @@ import (
 	"encoding/binary"
 
 	"pmc/automaton"
+	"pmc/graph"
 	"pmc/hashing"
 	"pmc/internal/fair"
-	"pmc/internal/graph"
 )
 
 // A label stands for the fairness marks of an edge of the model, and takes one word of the edge cache.

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"pmc/automaton"
+	"pmc/graph"
 	"pmc/hashing"
 	"pmc/internal/fair"
-	"pmc/internal/graph"
 	"pmc/statespace"
 )
 

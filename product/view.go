@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 
 	"pmc/automaton"
+	"pmc/graph"
 	"pmc/hashing"
-	"pmc/internal/graph"
 )
 
 // maxDirectWidth is the most automaton states for which a view computes its numbers. With more, too few of the

@@ -3,7 +3,7 @@ package swarm
 import (
 	"sync/atomic"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/offheap"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // wideMarks hold a mark of each set of a condition. Set i is bit i%64 of word i/64.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // A generalGraph gives a testGraph a condition, and sets beyond the first 64.

@@ -2,7 +2,7 @@ package swarm
 
 import (
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // couvreur is Couvreur's emptiness check (FM 1999), after Fig. 5.8 of Duret-Lutz's thesis.

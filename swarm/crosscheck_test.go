@@ -12,7 +12,7 @@ import (
 	"slices"
 	"testing"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 var (

@@ -2,7 +2,7 @@ package swarm
 
 import (
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // cvwy90 is the nested search of Courcoubetis, Vardi, Wolper and Yannakakis (CAV 1990), with marks on edges as in

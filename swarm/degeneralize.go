@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // A degeneralizer is a cursor on a graph with one acceptance set that has the runs of one with several (§3.3.6 of

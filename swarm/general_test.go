@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 func itself(set int) int { return set }

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // A testGraph computes its edges with a function, which all its cursors share.

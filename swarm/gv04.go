@@ -1,6 +1,6 @@
 package swarm
 
-import "pmc/internal/graph"
+import "pmc/graph"
 
 // gv04 is the check of Geldenhuys and Valmari (TACAS 2004): Tarjan's algorithm, which also knows where the last
 // accepting edge of its path is. Marks are on edges, as in §5.5 of Duret-Lutz's thesis.

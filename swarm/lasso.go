@@ -5,7 +5,7 @@ import (
 	"context"
 	"errors"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/offheap"
 )
 

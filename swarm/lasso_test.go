@@ -5,7 +5,7 @@ import (
 	"errors"
 	"testing"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // found returns a swarm that has found an accepting cycle in g.

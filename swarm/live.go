@@ -3,7 +3,7 @@ package swarm
 import (
 	"context"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/offheap"
 )
 

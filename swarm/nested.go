@@ -2,7 +2,7 @@ package swarm
 
 import (
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // nested is the frame of the nested searches for one acceptance set. The blue search enters each state once. When it

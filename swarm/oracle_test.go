@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // distances returns the length of a shortest path from the sources to each state, or -1.

@@ -1,6 +1,6 @@
 package swarm
 
-import "pmc/internal/graph"
+import "pmc/graph"
 
 // An order decides how a worker shuffles the edges of each state.
 //

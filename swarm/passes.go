@@ -3,7 +3,7 @@ package swarm
 import (
 	"sync"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 const (

@@ -3,7 +3,7 @@ package swarm
 import (
 	"math"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // A frame is a state on a path, with the number of its edges that are behind.

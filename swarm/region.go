@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // A region is the finite part of a graph in which a lasso is sought. It takes in states that a worker has visited

@@ -3,7 +3,7 @@ package swarm
 import (
 	"sync/atomic"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // chunksPerWorker bounds the number of chunks, and so the writes to rootChunks, whatever the number of roots.

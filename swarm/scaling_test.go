@@ -3,7 +3,7 @@ package swarm
 import (
 	"testing"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 func busiest(t *testing.T, g *testGraph, o Options) (steps, states int64) {

@@ -2,7 +2,7 @@ package swarm
 
 import (
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // se05 is the nested search of Schwoon and Esparza (TACAS 2005), with weights: Fig. 5.4 of Duret-Lutz's thesis.

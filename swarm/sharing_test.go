@@ -3,7 +3,7 @@ package swarm
 import (
 	"testing"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 const ringLength = 1000

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // streett is Couvreur's check for any acceptance condition: Fig. 7.6 of Duret-Lutz's thesis, with the Streett pairs

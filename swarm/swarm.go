@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/offheap"
 )
 

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/offheap"
 )
 

@@ -1,6 +1,6 @@
 package swarm
 
-import "pmc/internal/graph"
+import "pmc/graph"
 
 // A sweep is what the searches with private components have in common: a path, its components, and with
 // ShareRemoved the exchange of finished ones through the swarm's bitmap.

@@ -2,7 +2,7 @@ package swarm
 
 import (
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/offheap"
 )
 

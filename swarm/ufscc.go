@@ -2,7 +2,7 @@ package swarm
 
 import (
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // ufscc is Couvreur's check on components that all workers build together in a unionFind: UF-SCC (Bloemen, Laarman

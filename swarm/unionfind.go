@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 
 	"pmc/automaton"
-	"pmc/internal/graph"
+	"pmc/graph"
 	"pmc/internal/offheap"
 )
 

@@ -3,7 +3,7 @@ package swarm
 import (
 	"slices"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // verdicts extend a ufscc to any acceptance condition.

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"pmc/internal/graph"
+	"pmc/graph"
 )
 
 // A search is one worker's run of an algorithm.

@@ -1,5 +1,5 @@
-// Package graph is the seam between the product and the swarm: a graph of integer states whose edges carry
-// acceptance marks.
+// Package graph defines what package swarm searches: a graph of numbered states whose edges carry acceptance marks.
+// The product of a model and an automaton is one. Implement [Graph] to have the swarm check a graph of your own.
 package graph
 
 import "pmc/automaton"
