@@ -3,7 +3,7 @@ package engine
 import (
 	"context"
 
-	"github.com/puzpuzpuz/xsync/v4"
+	"github.com/puzpuzpuz/xsync/v3"
 
 	"pmc/product"
 	"pmc/statespace"
@@ -17,7 +17,7 @@ func (s *search) reach(ctx context.Context, flags statespace.Flags) (*run, error
 		goal.Atoms = 1
 	}
 	if s.options.KeepGoing {
-		s.claimed, s.explainers.New = xsync.NewMap[string, bool](), func() any { return newExplanation(s.job) }
+		s.claimed, s.explainers.New = xsync.NewMapOf[string, bool](), func() any { return newExplanation(s.job) }
 		goal.Each = func(f *product.Finding, path func() [][]byte, state []byte) error {
 			return s.collect(ctx, f, flags, path, state)
 		}

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/puzpuzpuz/xsync/v4"
+	"github.com/puzpuzpuz/xsync/v3"
 
 	"pmc/hashing"
 	"pmc/hunt"
@@ -26,7 +26,7 @@ type search struct {
 	space   *product.Space
 
 	// With KeepGoing: the causes of failure that a worker has taken on, and interpreters to find them with.
-	claimed    *xsync.Map[string, bool]
+	claimed    *xsync.MapOf[string, bool]
 	explainers sync.Pool
 }
 
