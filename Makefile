@@ -1,9 +1,11 @@
 GO      ?= go
 LINTER  := github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 LINT_AT := v2.15.0
+APIDIFF := golang.org/x/exp/cmd/apidiff
+DIFF_AT := v0.0.0-20261121134650-e1094eeca1b5
 TARGETS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
-.PHONY: build test race browser lint cross bench spin fuzz dist clean
+.PHONY: build test race browser lint compat cross bench spin fuzz dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/pmc ./cmd/pmc
@@ -15,8 +17,8 @@ test:
 # The race detector needs a C compiler.
 ALONE := OneWorkerAndOneSeed|CodeAgreesWithInterpreter|CodeRunsLarge|SourcesPastALimit|HuntEstimates|LassoOfADeepSearch
 race:
-	$(GO) test -race -short -skip '$(ALONE)' ./engine ./hunt ./hashing ./swarm ./product ./ctl/... ./pmctest \
-		./statespace/native ./statespace/census ./internal/offheap
+	$(GO) test -race -short -skip '$(ALONE)' ./engine/... ./hunt/... ./hashing ./swarm/... ./product/... \
+		./ctl/... ./pmctest ./statespace/native ./statespace/census ./internal/...
 
 # The pages of --report in a real browser. Needs Chromium or Chrome, on PATH or named by CHROME.
 browser:
@@ -28,6 +30,14 @@ lint: bin/golangci-lint-$(LINT_AT)
 bin/golangci-lint-$(LINT_AT):
 	GOBIN=$(CURDIR)/bin $(GO) install $(LINTER)@$(LINT_AT)
 	mv bin/golangci-lint $@
+
+# The exported names of every package against those of the release. Needs the history of the repository.
+compat: bin/apidiff-$(DIFF_AT)
+	.ci/compat $<
+
+bin/apidiff-$(DIFF_AT):
+	GOBIN=$(CURDIR)/bin $(GO) install $(APIDIFF)@$(DIFF_AT)
+	mv bin/apidiff $@
 
 cross:
 	for target in $(TARGETS); do GOOS=$${target%/*} GOARCH=$${target#*/} CGO_ENABLED=0 $(GO) build ./... || exit 1; done
