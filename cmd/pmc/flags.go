@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
+	"github.com/alecthomas/kong"
 	"github.com/dustin/go-humanize"
 	"golang.org/x/term"
 
@@ -14,9 +16,19 @@ import (
 	"pmc/internal/report"
 )
 
+// choices gives the help of the flags their lists of values, as the engine has them.
+func choices() kong.Vars {
+	names := engine.OptionNames()
+	list := func(words []string) string {
+		last := len(words) - 1
+		return strings.Join(words[:last], ", ") + " or " + words[last]
+	}
+	return kong.Vars{"languages": list(names.Language), "algorithms": list(names.Algorithm), "sharing": list(names.Sharing)}
+}
+
 type modelFlags struct {
 	Model   string   `arg:"" help:"The model, in Promela, DVE or PNML."`
-	Lang    string   `group:"Model" placeholder:"NAME" help:"promela, dve or pnml. By default the extension decides, or else the content."`
+	Lang    string   `group:"Model" placeholder:"NAME" help:"${languages}. By default the extension decides, or else the content."`
 	Define  []string `group:"Model" short:"D" sep:"none" placeholder:"NAME[=VALUE]" help:"Define a Promela macro."`
 	Include []string `group:"Model" short:"I" sep:"none" placeholder:"DIR" help:"Look for included Promela files here too."`
 }
@@ -27,8 +39,8 @@ func (f *modelFlags) load() (*engine.Model, error) {
 
 type searchFlags struct {
 	Workers int    `group:"Search" placeholder:"N" help:"Number of workers. By default, one for each core."`
-	Algo    string `group:"Search" placeholder:"NAME" help:"Emptiness check: auto (the default), couvreur, couvreur-shy, tau03, tau03-opt, cvwy90, se05 or gv04."`
-	Share   string `group:"Search" placeholder:"LEVEL" help:"What workers tell each other: none, removed or partial."`
+	Algo    string `group:"Search" placeholder:"NAME" help:"Emptiness check: ${algorithms}. By default, auto."`
+	Share   string `group:"Search" placeholder:"LEVEL" help:"What workers tell each other: ${sharing}."`
 	Seed    uint64 `group:"Search" placeholder:"N" help:"Seed of the workers' orders. With one worker, a seed repeats the whole run."`
 	Store   string `group:"Search" placeholder:"NAME" help:"State store: exact, tree for compression, or the lossy fingerprint or bitstate. By default, state size and memory decide."`
 	lossyFlags
@@ -95,7 +107,7 @@ type swarmFlags struct {
 	unreducedFlags
 	Workers int      `group:"Search" placeholder:"N" help:"Number of workers. By default, one for each core."`
 	Algo    string   `group:"Search" placeholder:"NAME" help:"Emptiness check, as for check."`
-	Share   string   `group:"Search" placeholder:"LEVEL" help:"What workers tell each other: none, removed or partial."`
+	Share   string   `group:"Search" placeholder:"LEVEL" help:"What workers tell each other: ${sharing}."`
 	Seed    uint64   `group:"Search" placeholder:"N" help:"Seed of the workers' orders."`
 	Memory  byteSize `group:"Search" placeholder:"SIZE" help:"Bound on the memory of the process, such as 4GiB."`
 	Timeout duration `group:"Search" placeholder:"TIME" help:"End as inconclusive after this long, such as 30s."`

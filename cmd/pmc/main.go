@@ -79,7 +79,7 @@ func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
 	var line commandLine
-	parser := kong.Must(&line, kong.Name("pmc"), kong.Description(description), kong.Vars{"version": versionText()},
+	parser := kong.Must(&line, kong.Name("pmc"), kong.Description(description), kong.Vars{"version": versionText()}, choices(),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}), kong.WithHyphenPrefixedParameters(true))
 	if len(args) > 0 && args[0] == completeRequest {
 		complete(os.Stdout, parser.Model.Node, args[1:])
