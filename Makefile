@@ -22,7 +22,7 @@ race:
 
 # The pages of --report in a real browser. Needs Chromium or Chrome, on PATH or named by CHROME.
 browser:
-	$(GO) test -C internal/report/page/browser -count 1 .
+	$(GO) test -C cmd/pmc/internal/page/browser -count 1 .
 
 lint: bin/golangci-lint-$(LINT_AT)
 	$< run ./...

@@ -11,7 +11,7 @@ import (
 )
 
 // layers lists the folders from the top down. A package may import its own layer and those below it.
-var layers = []string{"benchmarks", "examples", "cmd", "pmctest", "engine", "hunt", "ctl", "swarm", "product", "hashing", "statespace", "graph", "automaton", "logic"}
+var layers = []string{"benchmarks", "examples", "pmctest", "cmd", "engine", "hunt", "ctl", "swarm", "product", "hashing", "statespace", "graph", "automaton", "logic"}
 
 // blind lists, for a layer, the lower ones that it must know nothing of.
 var blind = map[string][]string{
@@ -34,9 +34,6 @@ func TestImportsPointDownTheLayers(t *testing.T) {
 			return err
 		}
 		layer, _, _ := strings.Cut(filepath.ToSlash(path), "/")
-		if strings.HasPrefix(filepath.ToSlash(path), "internal/report/") { // the text that cmd and pmctest share
-			layer = "cmd"
-		}
 		own := slices.Index(layers, layer)
 		if layer == "internal" { // shared by all, so it may use only the types at the bottom
 			own = slices.Index(layers, "automaton")

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"pmc/cmd/pmc/output"
 	"pmc/engine"
-	"pmc/internal/report"
 )
 
 // describe returns what the command would print. It starts on a new line, so that its tables stay aligned.
@@ -17,7 +17,7 @@ func (s start) describe(r *engine.Report) string {
 		shown.Results[i].Reduction = nil // no Go model is ever reduced, so there is no news in it
 	}
 	var text strings.Builder
-	report.Check(&text, s.model.Files()[0], &shown)
+	output.Check(&text, s.model.Files()[0], &shown)
 	return "\n" + s.which + inGoTerms(strings.TrimRight(text.String(), "\n"))
 }
 

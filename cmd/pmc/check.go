@@ -7,11 +7,11 @@ import (
 	"os"
 	"slices"
 
+	"pmc/cmd/pmc/internal/page"
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
 	"pmc/internal/atomicfile"
 	"pmc/internal/jsontext"
-	"pmc/internal/report"
-	"pmc/internal/report/page"
 )
 
 type checkCommand struct {

@@ -1,9 +1,9 @@
 package main
 
 import (
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
 	"pmc/internal/jsontext"
-	"pmc/internal/report"
 )
 
 type exploreCommand struct {

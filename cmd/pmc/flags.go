@@ -12,8 +12,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"golang.org/x/term"
 
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
-	"pmc/internal/report"
 )
 
 // choices gives the help of the flags their lists of values, as the engine has them.

@@ -5,10 +5,10 @@ import (
 	"io"
 	"os"
 
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
 	"pmc/internal/atomicfile"
 	"pmc/internal/jsontext"
-	"pmc/internal/report"
 )
 
 type graphCommand struct {

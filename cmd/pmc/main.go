@@ -15,8 +15,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
-	"pmc/internal/report"
 )
 
 // version is that of the release; a build from a clone adds its commit.

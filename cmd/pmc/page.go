@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"pmc/cmd/pmc/internal/page"
 	"pmc/internal/atomicfile"
-	"pmc/internal/report/page"
 )
 
 type reportFlag struct {

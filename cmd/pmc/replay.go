@@ -5,10 +5,10 @@ import (
 	"context"
 	"fmt"
 
+	"pmc/cmd/pmc/internal/page"
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
 	"pmc/internal/jsontext"
-	"pmc/internal/report"
-	"pmc/internal/report/page"
 )
 
 type replayCommand struct {

@@ -7,10 +7,10 @@ import (
 	"os"
 	"strings"
 
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
 	"pmc/internal/atomicfile"
 	"pmc/internal/jsontext"
-	"pmc/internal/report"
 	"pmc/internal/source"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/term"
 
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
-	"pmc/internal/report"
 )
 
 const steeringHelp = `  N          take the step with that number

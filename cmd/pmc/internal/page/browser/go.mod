@@ -1,4 +1,4 @@
-module pmc/internal/report/page/browser
+module pmc/cmd/pmc/internal/page/browser
 
 go 1.26.0
 

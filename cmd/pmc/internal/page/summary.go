@@ -7,8 +7,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
-	"pmc/internal/report"
 )
 
 // openWarnings is how many of a property show before the reader asks for the rest.

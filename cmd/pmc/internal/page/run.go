@@ -3,8 +3,8 @@ package page
 import (
 	"cmp"
 
+	"pmc/cmd/pmc/internal/report"
 	"pmc/engine"
-	"pmc/internal/report"
 )
 
 // A run is a counterexample or witness. Its twin is the type RunData in assets/run.js, which describes the fields.

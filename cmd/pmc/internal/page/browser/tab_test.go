@@ -20,7 +20,7 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-const root = "../../../.."
+const root = "../../../../.."
 
 var (
 	pmc     string
