@@ -140,7 +140,7 @@ func (s *scanner) bounds(x *ir.Expr) (low, high int64) {
 	switch {
 	case x.Op == ir.OpConst:
 		return int64(x.Value), int64(x.Value)
-	case x.Op == ir.OpLoad && !s.counts[x.Var.Index]: // the bounds of a count may be only those of its room
+	case x.Op == ir.OpLoad && !s.counts[x.Var.Index]: // a count may outgrow the range that the layout gives it
 		r := s.Layout.Fields[x.Var.Index].Range
 		if x.Var.Scratch {
 			return int64(min(r.Min, 0)), int64(max(r.Max, 0))

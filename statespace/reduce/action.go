@@ -15,53 +15,53 @@ type action struct {
 	footprint           // of the chains, with each cell once
 	movers    []int32
 	guard     []condition
-	// rivals must be blocked for the action to commute with all that others do.
-	rivals []*party
+	// conflicting blocks the actions that may not commute with this one.
+	conflicting []*blockingSet
 }
 
-// A process is what the sets of states need to know of one.
+// A process is an ir.Process with what the choice of stubborn sets needs to know of it.
 type process struct {
 	*ir.Process
-	pc     ir.Field
-	places []place // by location
-	// creators may bring the process from a vacant location to any other.
-	creators *party
+	pc         ir.Field
+	byLocation []location
+	// creators blocks the actions that may bring the process from a vacant location to any other.
+	creators *blockingSet
 
-	wild   bool       // effects may set its PC while it exists
-	into   [][]int    // by location: those from which a move leads there
-	before []*big.Int // by location, on demand: those from which it can be reached
+	assignsPC bool       // effects may set its PC while it exists
+	into      [][]int    // by location: those from which a move leads there
+	before    []*big.Int // by location, on demand: those from which it can be reached
 }
 
-// A place is a location of a process.
-type place struct {
+// A location is an ir.Location with the actions that can take its process away from it.
+type location struct {
 	actions []int32 // whose first step moves the process from here
-	// intruders may take the process from here, although their first step does not move it.
-	intruders *party
-	vacant    bool
+	// outsideMovers blocks the actions that may take the process from here, although their first step does not move it.
+	outsideMovers *blockingSet
+	vacant        bool
 }
 
-// An analysis finds the actions of a machine and their parties.
+// An analysis finds the actions of a machine and their blocking sets.
 type analysis struct {
 	*scanner
-	processes []process
-	actions   []action
-	numbers   map[*ir.Transition]int32
-	uses      map[cell][]use
-	usesOf    [][]use // by Var.Index, of any element
-	parties   map[partyKey][]*party
-	formed    int // parties
+	processes    []process
+	actions      []action
+	numbers      map[*ir.Transition]int32
+	uses         map[cell][]use
+	usesOf       [][]use // by Var.Index, of any element
+	blockingSets map[blockingKey][]*blockingSet
+	setCount     int // of the blocking sets made so far
 }
 
 func newAnalysis(s *scanner) *analysis {
 	a := &analysis{
 		scanner: s, numbers: map[*ir.Transition]int32{}, uses: map[cell][]use{},
-		usesOf: make([][]use, len(s.Program.Vars)), parties: map[partyKey][]*party{},
+		usesOf: make([][]use, len(s.Program.Vars)), blockingSets: map[blockingKey][]*blockingSet{},
 	}
 	for _, p := range s.Program.Processes {
 		n := len(p.Locations)
-		q := process{Process: p, pc: s.Layout.Fields[p.PC.Index], places: make([]place, n), into: make([][]int, n), before: make([]*big.Int, n)}
+		q := process{Process: p, pc: s.Layout.Fields[p.PC.Index], byLocation: make([]location, n), into: make([][]int, n), before: make([]*big.Int, n)}
 		for at, l := range p.Locations {
-			q.places[at].vacant = l.Vacant
+			q.byLocation[at].vacant = l.Vacant
 		}
 		a.processes = append(a.processes, q)
 	}
@@ -79,13 +79,13 @@ func (a *analysis) addAction(t *ir.Transition) {
 	act.guard, act.footprint = a.guard(t)
 	for _, move := range t.Moves {
 		p := &a.processes[move.Process.Index]
-		p.places[move.From].actions = append(p.places[move.From].actions, number)
+		p.byLocation[move.From].actions = append(p.byLocation[move.From].actions, number)
 		p.into[move.To] = append(p.into[move.To], move.From)
 		act.movers = append(act.movers, int32(p.Index))
 	}
 	for _, jump := range act.own.accesses {
 		if v := a.Program.Vars[jump.variable]; isPC(v) && jump.element == whole && jump.modes == writes {
-			a.processes[v.Owner.Index].wild = true
+			a.processes[v.Owner.Index].assignsPC = true
 		}
 	}
 	a.numbers[t], a.actions = number, append(a.actions, act)
@@ -165,44 +165,45 @@ func merged(accesses []access) []access {
 
 // index follows all chains, and notes who uses each cell and who may move a process from outside.
 func (a *analysis) index() {
-	intruders := map[*place][]use{}
+	outsideMovers := map[*location][]use{}
 	for i := range a.actions {
 		act := &a.actions[i]
 		for _, move := range a.follow(act) {
 			if moveOf(act.Transition, move.Process) == nil {
-				at := &a.processes[move.Process.Index].places[move.From]
-				intruders[at] = append(intruders[at], use{&act.Moves[0], writes})
+				at := &a.processes[move.Process.Index].byLocation[move.From]
+				outsideMovers[at] = append(outsideMovers[at], use{&act.Moves[0], writes})
 			}
 		}
 		if !a.spend(4 * len(act.accesses)) {
 			return
 		}
 	}
-	keepers := a.keepers()
+	representatives := a.representatives()
 	for i := range a.actions {
 		act := &a.actions[i]
 		for _, x := range act.accesses {
-			u := use{cmp.Or(moveOf(act.Transition, keepers[x.variable]), &act.Moves[0]), x.modes}
+			u := use{cmp.Or(moveOf(act.Transition, representatives[x.variable]), &act.Moves[0]), x.modes}
 			a.uses[x.cell], a.usesOf[x.variable] = append(a.uses[x.cell], u), append(a.usesOf[x.variable], u)
 		}
 	}
 	for i := range a.processes {
 		p := &a.processes[i]
 		jumps := a.uses[cellOf(p.PC, whole)]
-		p.creators = a.partyOf(jumps, creates)
-		jumpers := a.partyOf(jumps, writes)
-		for at := 0; at < len(p.places) && a.work >= 0; at++ {
-			here := &p.places[at]
-			if here.intruders = jumpers; intruders[here] != nil {
-				here.intruders = a.partyOf(slices.Concat(jumps, intruders[here]), writes)
+		p.creators = a.blockingSetOf(jumps, creates)
+		jumpers := a.blockingSetOf(jumps, writes)
+		for at := 0; at < len(p.byLocation) && a.work >= 0; at++ {
+			here := &p.byLocation[at]
+			if here.outsideMovers = jumpers; outsideMovers[here] != nil {
+				here.outsideMovers = a.blockingSetOf(slices.Concat(jumps, outsideMovers[here]), writes)
 			}
 		}
 	}
 }
 
-// keepers returns for each variable a process that all its users move, or else its owner. Freezing any process that
-// an action moves blocks it, and this one is the most likely to be frozen anyway.
-func (a *analysis) keepers() []*ir.Process {
+// representatives returns, for each variable, a process that is moved by every action that uses the variable, or else
+// its owner. To block an action it is enough to freeze any process that it moves, and this one is the most likely to
+// be frozen anyway.
+func (a *analysis) representatives() []*ir.Process {
 	common := make([][]int32, len(a.Program.Vars))
 	for i := range a.actions {
 		act := &a.actions[i]
@@ -213,11 +214,11 @@ func (a *analysis) keepers() []*ir.Process {
 			common[x.variable] = slices.DeleteFunc(common[x.variable], func(p int32) bool { return !slices.Contains(act.movers, p) })
 		}
 	}
-	keepers := make([]*ir.Process, len(common))
+	representatives := make([]*ir.Process, len(common))
 	for i, v := range a.Program.Vars {
-		if keepers[i] = v.Owner; len(common[i]) > 0 && (v.Owner == nil || !slices.Contains(common[i], int32(v.Owner.Index))) {
-			keepers[i] = a.Program.Processes[common[i][0]]
+		if representatives[i] = v.Owner; len(common[i]) > 0 && (v.Owner == nil || !slices.Contains(common[i], int32(v.Owner.Index))) {
+			representatives[i] = a.Program.Processes[common[i][0]]
 		}
 	}
-	return keepers
+	return representatives
 }

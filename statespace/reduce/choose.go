@@ -7,73 +7,74 @@ import (
 	"pmc/statespace/ir"
 )
 
-// A chooser finds the set of one state after another. One goroutine at a time may use it.
+// A chooser finds the stubborn set of one state after another. One goroutine at a time may use it.
 type chooser struct {
 	*Plan
 	interpreter *ir.Interpreter
 	state       []byte
-	// Marks hold the number of the round in which they were set. Each state and each attempt at a set starts a round.
+	// A mark is set while it holds the number of the current round, so a new round clears all marks at no cost.
+	// Each state starts a round, and so does each closure.
 	round, stateRound uint64
-	standings         []standing // by process
-	enabled           []uint64   // by action
-	quotes            []quote    // by party
-	seeds             []int32    // the processes that lead an enabled action
-	open              []int32    // the frozen processes, in order
+	statuses          []processStatus // by process
+	enabled           []uint64        // by action
+	setStatuses       []setStatus     // by blocking set
+	seeds             []int32         // the processes that make the first move of an enabled action
+	open              []int32         // the frozen processes, in order
 	best              []int32
-	size, limit       int32 // the successors of this attempt, and how many it must stay below
-	sticks            bool  // it has an enabled sticky action
+	size, limit       int32 // the successors that this closure keeps, and how many it must stay below
+	hasSticky         bool  // this closure has an enabled sticky action
 	work              int
 }
 
-// A standing is what is known of a process in the state.
-type standing struct {
-	frozen, led uint64 // marks; successors, sticky and hopeless count only if led is set
-	successors  int32
-	sticky      bool
-	hopeless    bool // no set with this process will be smaller than the best so far
+// A processStatus is what is known of a process in the current state.
+type processStatus struct {
+	frozen, active uint64 // marks; the other fields count only if the process is active: one of the seeds
+	successors     int32
+	sticky         bool
+	excluded       bool // no set with this process will be smaller than the best so far
 }
 
-// A quote is what is known of a party in the state.
-type quote struct {
-	blocked, priced uint64 // marks
-	price           int    // if priced is set
+// A setStatus is what is known of a blocking set in the current state.
+type setStatus struct {
+	blocked, costed uint64 // marks
+	cost            int    // if costed is set
 }
 
 func (p *Plan) newChooser() *chooser {
 	return &chooser{
-		Plan: p, interpreter: ir.NewInterpreter(p.machine), quotes: make([]quote, p.parties),
-		standings: make([]standing, len(p.processes)), enabled: make([]uint64, len(p.actions)),
+		Plan: p, interpreter: ir.NewInterpreter(p.machine), setStatuses: make([]setStatus, p.setCount),
+		statuses: make([]processStatus, len(p.processes)), enabled: make([]uint64, len(p.actions)),
 	}
 }
 
-// choose looks for a set that leaves out some of the successors of a state, which have these tags.
-// If it finds one, keeps tells its successors.
+// choose looks for a stubborn set that leaves out some of the successors of a state, given their tags.
+// If it finds one, the method keeps tells which successors belong to it.
 func (c *chooser) choose(state []byte, tags []tag) bool {
-	if !c.survey(state, tags) {
+	if !c.noteEnabled(state, tags) {
 		return false
 	}
 	c.limit, c.best = int32(len(tags)), c.best[:0]
 	for _, seed := range c.seeds {
-		if s := &c.standings[seed]; !s.hopeless && s.successors < c.limit && c.attempt(seed) {
+		if s := &c.statuses[seed]; !s.excluded && s.successors < c.limit && c.closure(seed) {
 			c.limit, c.best, c.open = c.size, c.open, c.best
 		}
-		if c.standings[seed].hopeless = true; c.limit == 1 {
+		if c.statuses[seed].excluded = true; c.limit == 1 {
 			break
 		}
 	}
 	c.round++
 	for _, p := range c.best {
-		c.standings[p].frozen = c.round
+		c.statuses[p].frozen = c.round
 	}
 	return len(c.best) > 0
 }
 
 func (c *chooser) keeps(t tag) bool {
-	return c.standings[c.actions[t.action()].movers[0]].frozen == c.round
+	return c.statuses[c.actions[t.action()].movers[0]].frozen == c.round
 }
 
-// survey notes the enabled actions, and reports whether there is a choice.
-func (c *chooser) survey(state []byte, tags []tag) bool {
+// noteEnabled notes the enabled actions, and reports whether there is a choice.
+func (c *chooser) noteEnabled(state []byte, tags []tag) bool {
 	c.round++
 	c.state, c.stateRound, c.seeds = state, c.round, c.seeds[:0]
 	for _, t := range tags {
@@ -81,35 +82,36 @@ func (c *chooser) survey(state []byte, tags []tag) bool {
 		if act.timeout { // it may be enabled only because no other is
 			return false
 		}
-		s := &c.standings[act.movers[0]]
-		if c.enabled[t.action()] = c.round; s.led != c.round {
-			*s, c.seeds = standing{led: c.round}, append(c.seeds, act.movers[0])
+		s := &c.statuses[act.movers[0]]
+		if c.enabled[t.action()] = c.round; s.active != c.round {
+			*s, c.seeds = processStatus{active: c.round}, append(c.seeds, act.movers[0])
 		}
 		if s.successors++; t.sticky() {
-			s.sticky, s.hopeless = true, c.everything
+			s.sticky, s.excluded = true, c.everything
 		}
 	}
 	return len(c.seeds) > 1
 }
 
-// attempt closes the set of a process under the rules. It gives up once the set is no better than the best so far.
-func (c *chooser) attempt(seed int32) bool {
+// closure freezes a process, and then all that the rules in doc.go demand. It gives up, and returns false, once the
+// set is no smaller than the best so far.
+func (c *chooser) closure(seed int32) bool {
 	c.round++
-	c.open, c.size, c.sticks = c.open[:0], 0, false
+	c.open, c.size, c.hasSticky = c.open[:0], 0, false
 	watching := false
 	c.freeze(seed)
 	for i := 0; i < len(c.open) && c.size < c.limit; i++ {
 		p := &c.processes[c.open[i]]
-		here := &p.places[c.location(p)]
+		here := &p.byLocation[c.locationOf(p)]
 		for _, number := range here.actions {
-			if c.admit(number); c.size >= c.limit {
+			if c.applyRules(number); c.size >= c.limit {
 				return false
 			}
 		}
-		if c.block(here.intruders); here.vacant {
+		if c.block(here.outsideMovers); here.vacant {
 			c.block(p.creators)
 		}
-		if c.sticks && !watching {
+		if c.hasSticky && !watching {
 			watching = true
 			c.block(c.watched)
 		}
@@ -117,28 +119,28 @@ func (c *chooser) attempt(seed int32) bool {
 	return c.size < c.limit
 }
 
-func (c *chooser) location(p *process) uint {
-	if len(p.places) == 1 {
+func (c *chooser) locationOf(p *process) uint {
+	if len(p.byLocation) == 1 {
 		return 0
 	}
 	return uint(p.pc.Get(c.state, 0))
 }
 
 func (c *chooser) freeze(p int32) {
-	s := &c.standings[p]
+	s := &c.statuses[p]
 	if s.frozen == c.round {
 		return
 	}
 	s.frozen, c.open = c.round, append(c.open, p)
-	if s.led == c.stateRound {
-		if c.size, c.sticks = c.size+s.successors, c.sticks || s.sticky; s.hopeless {
+	if s.active == c.stateRound {
+		if c.size, c.hasSticky = c.size+s.successors, c.hasSticky || s.sticky; s.excluded {
 			c.size = c.limit
 		}
 	}
 }
 
-// admit applies the rules to an action of the set.
-func (c *chooser) admit(number int32) {
+// applyRules freezes what the rules demand for one action of the stubborn set.
+func (c *chooser) applyRules(number int32) {
 	act := &c.actions[number]
 	c.work++
 	if c.enabled[number] != c.stateRound {
@@ -148,10 +150,10 @@ func (c *chooser) admit(number int32) {
 	for _, p := range act.movers {
 		c.freeze(p)
 	}
-	c.blockAll(act.rivals)
+	c.blockAll(act.conflicting)
 }
 
-// scapegoat returns the false condition of a disabled action that adds least to the set.
+// scapegoat picks, among the false conditions of a disabled action, the one whose enablers add least to the set.
 func (c *chooser) scapegoat(act *action) *condition {
 	if len(act.guard) == 1 {
 		return &act.guard[0]
@@ -163,8 +165,8 @@ func (c *chooser) scapegoat(act *action) *condition {
 		if part.ordered && best != nil || !c.isFalse(part) {
 			continue
 		}
-		if price := c.price(part.enablers); best == nil || price < least {
-			if best, least = part, price; price == 0 {
+		if cost := c.cost(part.enablers); best == nil || cost < least {
+			if best, least = part, cost; cost == 0 {
 				break
 			}
 		}
@@ -181,75 +183,76 @@ func (c *chooser) isFalse(part *condition) bool {
 	return value-part.low <= part.span == part.outside
 }
 
-// price guesses how much blocking some parties adds.
-func (c *chooser) price(parties []*party) (price int) {
-	for _, p := range parties {
-		q := &c.quotes[p.number]
+// cost guesses how much some blocking sets would add to the stubborn set.
+func (c *chooser) cost(sets []*blockingSet) (cost int) {
+	for _, p := range sets {
+		q := &c.setStatuses[p.number]
 		if q.blocked == c.round {
 			continue
 		}
 		if len(p.members) <= fewMembers { // then it is worth knowing who is frozen by now
-			price += c.priceOf(p)
+			cost += c.costOf(p)
 			continue
 		}
-		if q.priced != c.stateRound {
-			q.price, q.priced = 1+c.priceOf(p), c.stateRound
+		if q.costed != c.stateRound {
+			q.cost, q.costed = 1+c.costOf(p), c.stateRound
 		}
-		price += q.price
+		cost += q.cost
 	}
-	return price
+	return cost
 }
 
 const fewMembers = 4
 
-func (c *chooser) priceOf(p *party) (price int) {
-	const enabled, hopeless = 8, 1 << 10
+func (c *chooser) costOf(p *blockingSet) (cost int) {
+	const enabled, excluded = 8, 1 << 10
 	c.work += len(p.members)
 	for i := range p.members {
 		m := &p.members[i]
-		switch s := &c.standings[m.process]; {
-		case s.frozen == c.round || !c.threatens(m):
-		case s.led != c.stateRound:
-			price++
-		case s.hopeless:
-			price += hopeless
+		switch s := &c.statuses[m.process]; {
+		case s.frozen == c.round || !c.mayReach(m):
+		case s.active != c.stateRound:
+			cost++
+		case s.excluded:
+			cost += excluded
 		default:
-			price += enabled
+			cost += enabled
 		}
 	}
-	return price
+	return cost
 }
 
-func (c *chooser) threatens(m *member) bool {
+func (c *chooser) mayReach(m *member) bool {
 	if m.from == nil {
 		return true
 	}
-	at := c.location(&c.processes[m.process])
+	at := c.locationOf(&c.processes[m.process])
 	word := at / bits.UintSize
 	return word < uint(len(m.from)) && m.from[word]>>(at%bits.UintSize)&1 != 0
 }
 
-func (c *chooser) blockAll(parties []*party) {
-	for _, p := range parties {
+func (c *chooser) blockAll(sets []*blockingSet) {
+	for _, p := range sets {
 		c.block(p)
 	}
 }
 
-// block freezes the members of a party that can come to one of its actions. The others must not be created anew.
-func (c *chooser) block(p *party) {
-	if p == nil || c.quotes[p.number].blocked == c.round {
+// block freezes the members of a set that can still come to one of its actions. Any other member could do so only
+// after it is created anew, so its creators are blocked instead.
+func (c *chooser) block(p *blockingSet) {
+	if p == nil || c.setStatuses[p.number].blocked == c.round {
 		return
 	}
-	c.quotes[p.number].blocked = c.round
-	if p.ward != nil && c.standings[p.ward.Index].frozen == c.round && !p.ward.places[c.location(p.ward)].vacant {
+	c.setStatuses[p.number].blocked = c.round
+	if p.created != nil && c.statuses[p.created.Index].frozen == c.round && !p.created.byLocation[c.locationOf(p.created)].vacant {
 		return
 	}
 	for i := 0; i < len(p.members) && c.size < c.limit; i++ {
 		c.work++
 		m := &p.members[i]
 		switch {
-		case c.standings[m.process].frozen == c.round:
-		case c.threatens(m):
+		case c.statuses[m.process].frozen == c.round:
+		case c.mayReach(m):
 			c.freeze(m.process)
 		default:
 			c.block(c.processes[m.process].creators)

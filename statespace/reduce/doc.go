@@ -1,7 +1,7 @@
 // Package reduce is partial-order reduction by stubborn sets (Valmari, "Stubborn sets for reduced state space
 // generation", 1991), as a wrapper around a statespace.Model.
 //
-// # The set of a state
+// # The stubborn set of a state
 //
 // An action is a transition with the chains that follow it. In each state the wrapper freezes some processes, and
 // keeps only the successors by actions that move a frozen process. The set is closed under these rules, for each
@@ -42,13 +42,13 @@
 //	access.go   what steps read and write, and which accesses conflict
 //	guard.go    the parts of a guard
 //	action.go   actions, and what their chains touch
-//	party.go    who must be frozen to block them
+//	blocking.go the processes that must be frozen to block some actions
 //	sticky.go   the sticky steps
 //	plan.go     the analysis as a whole
-//	choose.go   the set of one state
+//	choose.go   the stubborn set of one state
 //	model.go    the wrapper
 //	sample.go   whether reducing pays
-//	horizon.go  the states near the start, unreduced
+//	prefix.go   the unreduced prefix: the states near the start, with all their steps
 //	cause.go    the steps of a path that its failure needs
 //	stutter.go  whether an automaton can tell how often a letter is repeated
 package reduce

@@ -140,8 +140,8 @@ func sameRuns(a, b *graph, inA, inB []int, length int) bool {
 	return true
 }
 
-// compile returns the machine of a model, with the room that it needs, and its graph.
-func compile(t *testing.T, s specimen, atoms int, exact bool) (*ir.Machine, *graph) {
+// compile returns the machine of a model, with a state vector that is large enough, and its graph.
+func compile(t *testing.T, s randomModel, atoms int, exact bool) (*ir.Machine, *graph) {
 	t.Helper()
 	parse := func(f *source.File) (ir.Definition, error) { return promela.Parse(f, promela.Options{}) }
 	if strings.HasSuffix(s.name, ".dve") {

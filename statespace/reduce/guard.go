@@ -17,8 +17,8 @@ type condition struct {
 	// ordered is set if the condition means something only where those before it are true.
 	ordered bool
 	reading []access // a change of which may make the transition fire, while the condition is false
-	// enablers must be blocked for the condition to stay false.
-	enablers []*party
+	// enablers blocks the actions that can make the condition true: a necessary enabling set.
+	enablers []*blockingSet
 }
 
 // comparison takes apart an expression that compares a scalar with a constant.

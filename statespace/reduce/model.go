@@ -28,17 +28,17 @@ func (p *Plan) Tagged() *ir.Machine {
 	m.Layout = &ir.Layout{Fields: append(slices.Clip(m.Layout.Fields), field), Size: m.Layout.Size + tagBytes}
 
 	for _, q := range p.machine.Program.Processes {
-		twin := *q
-		program.Processes = append(program.Processes, &twin)
+		clone := *q
+		program.Processes = append(program.Processes, &clone)
 	}
 	chains := slices.ContainsFunc(p.actions, func(act action) bool { return act.Then != nil })
 	for _, q := range program.Processes {
 		q.Locations = slices.Clone(q.Locations)
 		for at, l := range q.Locations {
-			twin := *l
-			twin.Transitions, q.Locations[at] = nil, &twin
+			clone := *l
+			clone.Transitions, q.Locations[at] = nil, &clone
 			for _, t := range l.Transitions {
-				twin.Transitions = append(twin.Transitions, p.tagged(t, program.Processes, v, chains))
+				clone.Transitions = append(clone.Transitions, p.tagged(t, program.Processes, v, chains))
 			}
 		}
 	}
@@ -47,13 +47,13 @@ func (p *Plan) Tagged() *ir.Machine {
 
 // tagged returns a copy of a transition, for copies of the processes, that sets the tag.
 func (p *Plan) tagged(t *ir.Transition, processes []*ir.Process, v *ir.Var, chains bool) *ir.Transition {
-	twin, number := *t, p.numbers[t]
-	twin.Moves = slices.Clone(t.Moves)
-	for i := range twin.Moves {
-		twin.Moves[i].Process = processes[t.Moves[i].Process.Index]
+	clone, number := *t, p.numbers[t]
+	clone.Moves = slices.Clone(t.Moves)
+	for i := range clone.Moves {
+		clone.Moves[i].Process = processes[t.Moves[i].Process.Index]
 	}
 	if t.Then != nil {
-		twin.Then = processes[t.Then.Index]
+		clone.Then = processes[t.Then.Index]
 	}
 	value := ir.Const(2 * (number + 1))
 	if chains {
@@ -62,8 +62,8 @@ func (p *Plan) tagged(t *ir.Transition, processes []*ir.Process, v *ir.Var, chai
 	if p.sticky[number] {
 		value = ir.Binary(ir.OpBitOr, value, ir.Const(1), source.Pos{})
 	}
-	twin.Effect = append(slices.Clip(t.Effect), &ir.Assign{Var: v, Value: value})
-	return &twin
+	clone.Effect = append(slices.Clip(t.Effect), &ir.Assign{Var: v, Value: value})
+	return &clone
 }
 
 // Wrap returns the reduced model, given a model of the Tagged machine. Its states are those of the plan's machine.

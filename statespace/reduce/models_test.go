@@ -10,19 +10,19 @@ import (
 
 // This file writes random models whose processes share little, so that there is much to reduce and a wrong rule shows.
 
-// A specimen is a model, and two atoms for it.
-type specimen struct {
+// A randomModel is a model, and two atoms for it.
+type randomModel struct {
 	name, text string
 	atoms      [2]string
 }
 
 // kinds are the writers of models, by name.
-var kinds = map[string]func(seed uint64) specimen{
-	"net":     func(seed uint64) specimen { return newWriter(seed).net() },
-	"dve":     func(seed uint64) specimen { return newWriter(seed).dve() },
-	"promela": func(seed uint64) specimen { return newWriter(seed).promela() },
-	"all of promela": func(seed uint64) specimen {
-		return specimen{"m.pml", randprog.Generate(seed).Text, [2]string{"flag", "len(buffer) > 0"}}
+var kinds = map[string]func(seed uint64) randomModel{
+	"net":     func(seed uint64) randomModel { return newWriter(seed).net() },
+	"dve":     func(seed uint64) randomModel { return newWriter(seed).dve() },
+	"promela": func(seed uint64) randomModel { return newWriter(seed).promela() },
+	"all of promela": func(seed uint64) randomModel {
+		return randomModel{"m.pml", randprog.Generate(seed).Text, [2]string{"flag", "len(buffer) > 0"}}
 	},
 }
 
@@ -46,7 +46,7 @@ func (w *writer) pick(choices ...string) string { return choices[w.IntN(len(choi
 func (w *writer) printf(format string, args ...any) { fmt.Fprintf(&w.Builder, format, args...) }
 
 // net returns a bounded net: a few rings of places, whose transitions also touch places elsewhere.
-func (w *writer) net() specimen {
+func (w *writer) net() randomModel {
 	const length = 3
 	arcs := 0
 	arc := func(from, to, kind string, weight int) {
@@ -81,7 +81,7 @@ func (w *writer) net() specimen {
 		}
 	}
 	w.printf("</page></net></pnml>\n")
-	return specimen{"m.pnml", w.String(), [2]string{anyPlace() + " >= 1", w.pick(anyPlace()+" == 2", "fireable(t1)", "p0 + p1 > 1")}}
+	return randomModel{"m.pnml", w.String(), [2]string{anyPlace() + " >= 1", w.pick(anyPlace()+" == 2", "fireable(t1)", "p0 + p1 > 1")}}
 }
 
 func (w *writer) variable() string {
@@ -117,7 +117,7 @@ func (w *writer) channel(sends bool) string {
 	return fmt.Sprint("c", w.self)
 }
 
-func (w *writer) dve() specimen {
+func (w *writer) dve() randomModel {
 	w.printf("byte x, y, row[4], pair[2];\nchannel meet;\n")
 	for i := range w.processes {
 		w.printf("channel {byte} c%d[%d];\n", i, 1+w.IntN(2))
@@ -137,7 +137,7 @@ func (w *writer) dve() specimen {
 		w.printf("trans\n%s;\n}\n", strings.Join(transitions, ",\n"))
 	}
 	w.printf("system async;\n")
-	return specimen{"m.dve", w.String(), [2]string{w.pick("P0.s1", "P1.s2", "x == 1"), w.pick("P1.s0", "y != 0", "P0->a == 1", "row[1] == 1")}}
+	return randomModel{"m.dve", w.String(), [2]string{w.pick("P0.s1", "P1.s2", "x == 1"), w.pick("P1.s0", "y != 0", "P0->a == 1", "row[1] == 1")}}
 }
 
 func (w *writer) dveTransition(from int) string {
@@ -167,7 +167,7 @@ func (w *writer) dveTransition(from int) string {
 	return fmt.Sprintf("s%d -> s%d { %s %s %s }", from, to, guard, sync, effect)
 }
 
-func (w *writer) promela() specimen {
+func (w *writer) promela() randomModel {
 	w.printf("byte x, y, row[4], pair[2];\nchan meet = [0] of { byte };\n")
 	for i := range w.processes {
 		w.printf("chan c%d = [%d] of { byte };\n", i, 1+w.IntN(3))
@@ -187,7 +187,7 @@ func (w *writer) promela() specimen {
 	if runs != nil {
 		w.printf(w.pick("init { %s }\n", "init { atomic { %s } }\n", "init { %s; x = 1; %[1]s }\n"), strings.Join(runs, w.pick("; ", "; y = 1; ")))
 	}
-	return specimen{"m.pml", w.String(), [2]string{w.pick("P0@here", "x == 1", "len(c1) > 0"), w.pick("P1@here", "y != 0", "P0:a == 1", "c0?[1]")}}
+	return randomModel{"m.pml", w.String(), [2]string{w.pick("P0@here", "x == 1", "len(c1) > 0"), w.pick("P1@here", "y != 0", "P0:a == 1", "c0?[1]")}}
 }
 
 func (w *writer) sequence(depth int, atomic bool) string {

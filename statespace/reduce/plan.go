@@ -21,10 +21,11 @@ type Plan struct {
 	processes []process
 	actions   []action
 	numbers   map[*ir.Transition]int32
-	parties   int    // how many there are
+	setCount  int    // of blocking sets
 	sticky    []bool // by action, for its first step
-	// A set with an enabled sticky action must block watched, or if everything is watched, be the whole.
-	watched    *party
+	// watched blocks the actions that are visible or can fail. A stubborn set with an enabled sticky action must
+	// include it. If everything is set, all actions count as watched, so such a set leaves nothing out.
+	watched    *blockingSet
 	everything bool
 	observed   footprint // of the atoms and invariants
 }
@@ -73,13 +74,13 @@ func Analyse(m *ir.Machine, goal Goal) (*Plan, error) {
 			watched = append(watched, use{&act.Moves[0], writes})
 		}
 	}
-	if p.watched, p.sticky = a.partyOf(watched, writes), visible; p.watched != nil || p.everything {
+	if p.watched, p.sticky = a.blockingSetOf(watched, writes), visible; p.watched != nil || p.everything {
 		p.sticky = a.sticky(visible)
 	}
 	if s.work < 0 {
 		return nil, ErrLarge
 	}
-	p.parties = a.formed
+	p.setCount = a.setCount
 	return p, nil
 }
 

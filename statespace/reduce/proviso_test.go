@@ -33,8 +33,8 @@ func planOf(t *testing.T, text string) *Plan {
 	return plan
 }
 
-// survey returns the number of states of a model, and whether an assertion fails in one.
-func survey(m statespace.Model) (states int, asserted bool) {
+// countStates returns the number of states of a model, and whether an assertion fails in one.
+func countStates(m statespace.Model) (states int, asserted bool) {
 	x := m.NewExpander()
 	for state := range slices.Chunk(irtest.Reachable(m, 1<<20), m.StateSize()) {
 		states, asserted = states+1, asserted || x.Expand(state).Sources[0].Flags&statespace.Asserted != 0
@@ -53,11 +53,11 @@ func TestOnlyTheProvisoKeepsALoopFromHidingAnotherProcess(t *testing.T) {
 			active proctype Ping() { do :: c!0; d?_ od } active proctype Pong() { do :: c?_; d!0 od }`,
 	} {
 		plan := planOf(t, busy+victim)
-		if _, asserted := survey(plan.Wrap(plan.Tagged())); !asserted {
+		if _, asserted := countStates(plan.Wrap(plan.Tagged())); !asserted {
 			t.Errorf("%s: the failure is ignored", name)
 		}
 		clear(plan.sticky)
-		if _, asserted := survey(plan.Wrap(plan.Tagged())); asserted {
+		if _, asserted := countStates(plan.Wrap(plan.Tagged())); asserted {
 			t.Errorf("%s: the failure is found without the proviso, so this tests nothing", name)
 		}
 	}
@@ -68,8 +68,8 @@ func TestAPipelineOfBuffersIsSearchedInOneOrder(t *testing.T) {
 		active proctype Source() { byte i; for (i : 1 .. 6) { a!i } }
 		active proctype Double() { byte x; end: do :: a?x; b!2*x od }
 		active proctype Sink() { byte x; end: do :: b?x; assert(x > 0) od }`)
-	full, _ := survey(plan.machine)
-	reduced, _ := survey(plan.Wrap(plan.Tagged()))
+	full, _ := countStates(plan.machine)
+	reduced, _ := countStates(plan.Wrap(plan.Tagged()))
 	if sample := plan.Sample(); !sample.Complete || sample.Kept != reduced-1 || 5*reduced > full {
 		t.Errorf("%d of %d states, and %+v", reduced, full, sample)
 	}

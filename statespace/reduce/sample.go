@@ -20,9 +20,9 @@ type Sample struct {
 // which in a small model are all. The same plan always gives the same sample.
 func (p *Plan) Sample() Sample {
 	const (
-		mostStates = 1000
-		mostWork   = 1 << 21
-		dive       = 100 // states, after which the search goes on from anywhere in its stack
+		mostStates   = 1000
+		mostWork     = 1 << 21
+		restartAfter = 100 // so many states, the search goes on from a random state of its stack
 	)
 	x := (&model{p, p.Tagged()}).newExpander()
 	random := rand.New(rand.NewPCG(1, 1))
@@ -31,7 +31,7 @@ func (p *Plan) Sample() Sample {
 	var s Sample
 	for fresh, spent := 1, 0; len(open) > 0 && s.States < mostStates && spent+x.work < mostWork; s.States++ {
 		last := len(open) - 1
-		if fresh == 0 || s.States%dive == 0 {
+		if fresh == 0 || s.States%restartAfter == 0 {
 			fresh = len(open)
 		}
 		next := last - random.IntN(fresh)

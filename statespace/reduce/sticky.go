@@ -81,8 +81,8 @@ func (a *analysis) sticky(visible []bool) []bool {
 // merit says how little is lost if a step is sticky.
 func (q *inquiry) merit(step int) int {
 	act, rivals := &q.actions[step], 0
-	for _, p := range act.rivals {
-		if p.ward == nil {
+	for _, p := range act.conflicting {
+		if p.created == nil {
 			rivals = max(rivals, len(p.members))
 		}
 	}
@@ -99,7 +99,7 @@ func (q *inquiry) merit(step int) int {
 func (q *inquiry) describe(step int32) {
 	s, t := &q.suspects[step], q.actions[step].Transition
 	addArc := func(p *ir.Process, from, to int, sure bool) {
-		if !q.processes[p.Index].wild {
+		if !q.processes[p.Index].assignsPC {
 			move := &arc{p.Index, from, to, step, sure}
 			s.moves, q.arcs[p.Index] = append(s.moves, move), append(q.arcs[p.Index], move)
 		}
@@ -185,10 +185,10 @@ func (q *inquiry) settle() {
 	for p := slices.Index(q.changed, true); p >= 0; p = slices.Index(q.changed, true) {
 		q.changed[p] = false
 		q.arcs[p] = slices.DeleteFunc(q.arcs[p], func(move *arc) bool { return q.suspects[move.step].cleared })
-		if !q.spend(p/64 + len(q.arcs[p]) + len(q.processes[p].places)) {
+		if !q.spend(p/64 + len(q.arcs[p]) + len(q.processes[p].byLocation)) {
 			return
 		}
-		component := components(len(q.processes[p].places), q.arcs[p])
+		component := components(len(q.processes[p].byLocation), q.arcs[p])
 		for _, move := range q.arcs[p] {
 			if move.sure && component[move.from] != component[move.to] {
 				q.clear(move.step)

@@ -7,42 +7,43 @@ import (
 	"pmc/statespace/ir"
 )
 
-// A party is a set of actions, as the processes that must be frozen to block them.
-type party struct {
+// A blockingSet lists the processes that must be frozen so that none of some actions can be taken.
+type blockingSet struct {
 	number  int
 	members []member
-	// If ward is set, the actions matter only by creating that process. They cannot while it is frozen and exists.
-	ward *process
+	// If created is set, the actions matter only because they create that process.
+	// They cannot do so while it exists and is frozen.
+	created *process
 }
 
-// A member is a process, and the locations from which it can come to an action of the party.
+// A member is a process, and the locations from which it can come to one of the actions that are to be blocked.
 type member struct {
 	process int32
 	from    []big.Word // nil for all
 }
 
-// A use is an access by an action, with the move that stands for the action in parties.
+// A use is an access by an action. To block the action, a blocking set freezes the process that makes this move.
 type use struct {
 	move  *ir.Move
 	modes modes
 }
 
-type partyKey struct {
+type blockingKey struct {
 	cell
 	modes modes
 }
 
 // reaching returns the locations from which a process can come to one, without being created anew.
 func (a *analysis) reaching(p *process, location int) *big.Int {
-	if p.wild {
+	if p.assignsPC {
 		location = 0
 	}
 	if p.before[location] != nil {
 		return p.before[location]
 	}
 	set := new(big.Int)
-	if p.before[location] = set; p.wild {
-		return set.Sub(set.SetBit(set, len(p.places), 1), big.NewInt(1))
+	if p.before[location] = set; p.assignsPC {
+		return set.Sub(set.SetBit(set, len(p.byLocation), 1), big.NewInt(1))
 	}
 	for stack := []int{location}; len(stack) > 0 && a.spend(1); {
 		at := stack[len(stack)-1]
@@ -54,8 +55,8 @@ func (a *analysis) reaching(p *process, location int) *big.Int {
 	return set
 }
 
-// partyOf returns the party of the uses that have one of some modes, or nil if there is none.
-func (a *analysis) partyOf(uses []use, wanted modes) *party {
+// blockingSetOf returns the set that blocks the uses with one of the wanted modes, or nil if there is no such use.
+func (a *analysis) blockingSetOf(uses []use, wanted modes) *blockingSet {
 	var moves []*ir.Move
 	for _, u := range uses {
 		if u.modes&wanted != 0 {
@@ -66,17 +67,17 @@ func (a *analysis) partyOf(uses []use, wanted modes) *party {
 		return nil
 	}
 	slices.SortFunc(moves, func(x, y *ir.Move) int { return x.Process.Index - y.Process.Index })
-	p := &party{number: a.formed}
-	a.formed++
+	p := &blockingSet{number: a.setCount}
+	a.setCount++
 	for len(moves) > 0 {
 		q, from := &a.processes[moves[0].Process.Index], new(big.Int)
 		for ; len(moves) > 0 && moves[0].Process == q.Process; moves = moves[1:] {
-			if from.Bit(moves[0].From) == 0 { // or else it holds all that lead there, too
+			if from.Bit(moves[0].From) == 0 { // if the bit is set, so are those of all locations that lead there
 				from.Or(from, a.reaching(q, moves[0].From))
 			}
 		}
 		m := member{int32(q.Index), from.Bits()}
-		if new(big.Int).Add(from, big.NewInt(1)).BitLen() > len(q.places) {
+		if new(big.Int).Add(from, big.NewInt(1)).BitLen() > len(q.byLocation) {
 			m.from = nil
 		}
 		p.members = append(p.members, m)
@@ -84,40 +85,40 @@ func (a *analysis) partyOf(uses []use, wanted modes) *party {
 	return p
 }
 
-// using appends the parties that use a cell in one of some modes.
-func (a *analysis) using(parties []*party, c cell, wanted modes) []*party {
-	key := partyKey{c, wanted}
-	found, known := a.parties[key]
+// using appends the sets that block the actions which use a cell in one of the wanted modes.
+func (a *analysis) using(sets []*blockingSet, c cell, wanted modes) []*blockingSet {
+	key := blockingKey{c, wanted}
+	found, known := a.blockingSets[key]
 	if !known {
 		uses := a.usesOf[c.variable]
 		if c.element != whole {
 			uses = slices.Concat(a.uses[c], a.uses[cell{c.variable, whole}])
 		}
-		if p := a.partyOf(uses, wanted&^creates); p != nil {
+		if p := a.blockingSetOf(uses, wanted&^creates); p != nil {
 			found = append(found, p)
 		}
-		if p := a.partyOf(uses, wanted&creates); p != nil {
-			p.ward = &a.processes[a.Program.Vars[c.variable].Owner.Index]
+		if p := a.blockingSetOf(uses, wanted&creates); p != nil {
+			p.created = &a.processes[a.Program.Vars[c.variable].Owner.Index]
 			found = append(found, p)
 		}
-		a.parties[key] = found
+		a.blockingSets[key] = found
 	}
 	for _, p := range found {
-		if a.spend(1 + len(parties)/16); !slices.Contains(parties, p) {
-			parties = append(parties, p)
+		if a.spend(1 + len(sets)/16); !slices.Contains(sets, p) {
+			sets = append(sets, p)
 		}
 	}
-	return parties
+	return sets
 }
 
-// relate finds the rivals of each action, and the enablers of its conditions.
+// relate finds, for each action, the actions that conflict with it and those that can enable each part of its guard.
 func (a *analysis) relate() {
 	for i := range a.actions {
 		act := &a.actions[i]
 		for _, x := range act.accesses {
-			act.rivals = a.using(act.rivals, x.cell, x.modes.conflicts())
+			act.conflicting = a.using(act.conflicting, x.cell, x.modes.conflicts())
 		}
-		act.rivals = slices.DeleteFunc(act.rivals, func(p *party) bool { // those that it moves are frozen with it
+		act.conflicting = slices.DeleteFunc(act.conflicting, func(p *blockingSet) bool { // the processes that the action moves are frozen anyway
 			return !slices.ContainsFunc(p.members, func(m member) bool { return !slices.Contains(act.movers, m.process) })
 		})
 		for k := range act.guard {

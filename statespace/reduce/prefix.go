@@ -7,19 +7,19 @@ import (
 	"pmc/statespace/ir"
 )
 
-// Horizon returns the part of a machine's graph that lies nearest to its start, unreduced. The steps that leave it
-// are dropped, so each path of the part is one of the machine. If runs is set, each also goes on to a whole run.
-// It is nil if nothing is left.
+// Horizon returns an unreduced prefix of a machine's state graph: the states nearest to its start, without the steps
+// that leave them for others. So each path of the prefix is a path of the machine. If runs is set, only the states
+// from which a whole run stays inside the prefix are kept. The result is nil if no state is left.
 //
 // Stubborn sets put off the visible steps for as long as others can be taken, which may bury a violation that is a few
-// steps from the start. A search of this part finds it at once, and by a shortest way.
+// steps from the start. A search of the prefix finds it at once, and by a shortest path.
 func Horizon(m *ir.Machine, runs bool) statespace.Model {
 	const mostStates, mostWork = 1000, 1 << 18
-	h := &horizon{Machine: m, known: map[string]expansion{}}
+	p := &prefix{Machine: m, known: map[string]expansion{}}
 	x, size := m.NewExpander(), m.StateSize()
 	queue := [][]byte{m.Initial()}
-	for work := 0; len(queue) > 0 && len(h.known) < mostStates && work < mostWork; queue = queue[1:] {
-		if _, known := h.known[string(queue[0])]; known {
+	for work := 0; len(queue) > 0 && len(p.known) < mostStates && work < mostWork; queue = queue[1:] {
+		if _, known := p.known[string(queue[0])]; known {
 			continue
 		}
 		batch := x.Expand(queue[0])
@@ -27,43 +27,43 @@ func Horizon(m *ir.Machine, runs bool) statespace.Model {
 		if e.Flags&(statespace.Outgrown|statespace.Endless) != 0 {
 			break
 		}
-		h.known[string(queue[0])] = e
+		p.known[string(queue[0])] = e
 		queue = slices.AppendSeq(queue, slices.Chunk(e.successors, size))
 		work += 4*len(m.Program.Processes) + int(e.End)*(16+size/16)
 	}
 	if runs {
-		h.keepRuns(string(m.Initial()), map[string]bool{})
+		p.keepRuns(string(m.Initial()), map[string]bool{})
 	}
-	if _, known := h.known[string(m.Initial())]; !known {
+	if _, known := p.known[string(m.Initial())]; !known {
 		return nil
 	}
-	for state, e := range h.known {
+	for state, e := range p.known {
 		inside := e.successors[:0]
 		for successor := range slices.Chunk(e.successors, size) {
-			if _, known := h.known[string(successor)]; known {
+			if _, known := p.known[string(successor)]; known {
 				inside = append(inside, successor...)
 			}
 		}
 		e.successors, e.End = inside, uint32(len(inside)/size)
-		h.known[state] = e
+		p.known[state] = e
 	}
-	return h
+	return p
 }
 
 // keepRuns forgets the states from which no path goes on for ever or ends in a dead state, depth first. It reports
 // whether a state is kept. One that is still on the stack lies on a cycle.
-func (h *horizon) keepRuns(state string, visited map[string]bool) bool {
-	e, known := h.known[state]
+func (p *prefix) keepRuns(state string, visited map[string]bool) bool {
+	e, known := p.known[state]
 	if !known || visited[state] {
 		return known
 	}
 	visited[state] = true
 	goesOn := e.Flags&statespace.Dead != 0
-	for successor := range slices.Chunk(e.successors, h.StateSize()) {
-		goesOn = h.keepRuns(string(successor), visited) || goesOn
+	for successor := range slices.Chunk(e.successors, p.StateSize()) {
+		goesOn = p.keepRuns(string(successor), visited) || goesOn
 	}
 	if !goesOn {
-		delete(h.known, state)
+		delete(p.known, state)
 	}
 	return goesOn
 }
@@ -73,19 +73,19 @@ type expansion struct {
 	successors []byte
 }
 
-type horizon struct {
+type prefix struct {
 	*ir.Machine
 	known map[string]expansion
 }
 
-func (h *horizon) NewExpander() statespace.Expander { return &horizonExpander{horizon: h} }
+func (p *prefix) NewExpander() statespace.Expander { return &prefixExpander{prefix: p} }
 
-type horizonExpander struct {
-	*horizon
+type prefixExpander struct {
+	*prefix
 	batch statespace.Batch
 }
 
-func (x *horizonExpander) Expand(states []byte) *statespace.Batch {
+func (x *prefixExpander) Expand(states []byte) *statespace.Batch {
 	e := x.known[string(states[:x.StateSize()])]
 	x.batch.Sources, x.batch.Successors = append(x.batch.Sources[:0], e.Source), append(x.batch.Successors[:0], e.successors...)
 	return &x.batch
