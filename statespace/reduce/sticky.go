@@ -3,6 +3,7 @@ package reduce
 import (
 	"slices"
 
+	"pmc/internal/scc"
 	"pmc/statespace/ir"
 )
 
@@ -197,37 +198,17 @@ func (q *inquiry) settle() {
 	}
 }
 
-// components gives the nodes of each strongly connected component one number, by Tarjan's algorithm.
+// components gives the nodes of each strongly connected component one number.
 func components(nodes int, arcs []*arc) []int {
 	first, sibling := make([]int, nodes), make([]int, len(arcs)+1) // lists of arcs, numbered from 1
 	for i, move := range arcs {
 		first[move.from], sibling[i+1] = i+1, first[move.from]
 	}
-	low := make([]int, nodes) // 0 before the visit, then a height of the stack, then nodes + 1 + the root
-	var stack []int
-	var visit func(node int)
-	visit = func(node int) {
-		stack = append(stack, node)
-		height := len(stack)
-		low[node] = height
+	_, component := scc.Partition(nodes, func(node int, targets []int) []int {
 		for i := first[node]; i != 0; i = sibling[i] {
-			to := arcs[i-1].to
-			if low[to] == 0 {
-				visit(to)
-			}
-			low[node] = min(low[node], low[to])
+			targets = append(targets, arcs[i-1].to)
 		}
-		if low[node] == height {
-			for _, member := range stack[height-1:] {
-				low[member] = nodes + 1 + node
-			}
-			stack = stack[:height-1]
-		}
-	}
-	for node := range nodes {
-		if low[node] == 0 {
-			visit(node)
-		}
-	}
-	return low
+		return targets
+	})
+	return component
 }
