@@ -22,9 +22,18 @@ type Options struct {
 	Assumptions []fair.Assumption
 	// Swarm steers the searches for fair paths, for path formulas beyond CTL and for lassos.
 	Swarm swarm.Options
+	// Turn, if set, is called between two levels of the search and between the markings of two subformulas, with the
+	// number of states handled since the last call. No other goroutine of Check works meanwhile, and it may block.
+	Turn func(work uint64)
 
 	// For tests on small graphs: no forward sweeps, and a marking after every level.
 	backwardOnly, eager bool
+}
+
+func (o Options) turn(work uint64) {
+	if o.Turn != nil {
+		o.Turn(work)
+	}
 }
 
 func (o Options) sweeps() int {
@@ -82,11 +91,13 @@ func Check(ctx context.Context, space *product.Space, f *logic.Formula, o Option
 	defer c.graph.Close()
 	partial := c.marks && !r.star && len(o.Assumptions) == 0
 	for found, attempt := -1, uint64(firstAttempt); ; {
+		before := c.graph.Expanded()
 		if path, err := c.graph.Grow(ctx); path != nil {
 			return Result{Run: &Run{States: path, Loop: -1}}, err
 		} else if err != nil {
 			return Result{}, err
 		}
+		o.turn(c.graph.Expanded() - before)
 		if now := c.found(); now > found || c.graph.Done() {
 			if result, settled, err := c.decide(ctx, nil); settled || err != nil {
 				return result, err

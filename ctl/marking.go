@@ -67,6 +67,9 @@ func (m *marking) mark(ctx context.Context, t term, b bound) (s set, err error) 
 		return nil, err
 	}
 	m.marked[question{t, b}] = s
+	if !t.negated { // a complement costs next to nothing
+		m.options.turn(m.graph.Expanded())
+	}
 	return s, ctx.Err()
 }
 
