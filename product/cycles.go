@@ -54,9 +54,9 @@ func (s *cycleSearch) edges(id hashing.StateID) *edges {
 // marksInside reports whether an expanded pair has edges within the component, and returns their marks.
 func (s *cycleSearch) marksInside(pair Pair) (inside bool, marks automaton.Marks) {
 	e := s.edges(pair.Model)
-	for _, m := range s.worker.moves.from(pair.Automaton, e.letter) {
-		if s.places[m.to] >= 0 {
-			inside, marks = true, marks|m.marks
+	for _, m := range s.worker.moves.From(pair.Automaton, e.letter) {
+		if s.places[m.To] >= 0 {
+			inside, marks = true, marks|m.Marks
 		}
 	}
 	for _, label := range e.labels {
@@ -97,9 +97,9 @@ func (s *cycleSearch) decide(ctx context.Context, root Pair) error {
 // nextMember advances a frame to its first successor that is still a member.
 func (s *cycleSearch) nextMember(f *cycleFrame) (Pair, bool) {
 	e := s.edges(f.pair.Model)
-	moves := s.worker.moves.from(f.pair.Automaton, e.letter)
+	moves := s.worker.moves.From(f.pair.Automaton, e.letter)
 	for ; int(f.move) < len(moves); f.move, f.edge = f.move+1, 0 {
-		to := moves[f.move].to
+		to := moves[f.move].To
 		place := s.places[to]
 		if place < 0 {
 			continue

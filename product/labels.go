@@ -2,6 +2,7 @@ package product
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"pmc/automaton"
 	"pmc/graph"
@@ -17,32 +18,27 @@ type labels struct {
 	acceptance *fair.Acceptance
 	shift      int            // the number of the automaton's sets, which come first
 	wide       *hashing.Exact // nil if marks are their own labels
-	few        *fair.Table    // nil unless they are
 }
 
-// A labeller is one worker's room for making labels.
+// A labeller makes labels for one goroutine.
 type labeller struct {
-	client      hashing.Client
-	enabled     []uint32
-	state, edge []automaton.Marks
-	keys        []byte
-	labels      []label
+	marker *fair.Marker
+	client hashing.Client // of labels.wide
+	marks  []automaton.Marks
+	keys   []byte
+	labels []label
 }
 
 func newLabels(a *automaton.Automaton, acceptance *fair.Acceptance) labels {
 	l := labels{acceptance: acceptance, shift: a.Sets}
 	if acceptance.Sets > min(a.Sets+32, automaton.MaxSets) {
 		l.wide = hashing.NewExact(8 * acceptance.Words())
-	} else {
-		l.few = acceptance.Table()
 	}
 	return l
 }
 
 func (l *labels) newLabeller() labeller {
-	words := l.acceptance.Words()
-	const line = 8 // words that keep other workers' marks off these cache lines
-	r := labeller{state: make([]automaton.Marks, words, words+line), edge: make([]automaton.Marks, words, words+line)}
+	r := labeller{marker: l.acceptance.NewMarker()}
 	if l.wide != nil {
 		r.client = l.wide.NewClient()
 	}
@@ -51,66 +47,26 @@ func (l *labels) newLabeller() labeller {
 
 // of returns the labels of all the edges of a batch, with one for the loop of each dead state.
 func (l *labels) of(r *labeller, x expansion) ([]label, error) {
-	words := 0
-	if len(x.successors) > 0 {
-		words = len(x.actions) / len(x.successors)
-	}
-	r.keys, r.labels = r.keys[:0], r.labels[:0]
-	if l.wide == nil && words == 1 {
-		return l.ofFew(r, x), nil
-	}
-	start := 0
+	words := len(x.actions) / max(len(x.successors), 1)
+	marks, start := r.marks[:0], 0
 	for i := range x.sources {
 		end := int(x.sources[i].End)
-		actions := x.actions[start*words : end*words]
-		r.enabled = append(r.enabled[:0], actions[:min(words, len(actions))]...)
-		for at := words; at < len(actions); at += words {
-			for word := range r.enabled {
-				r.enabled[word] |= actions[at+word]
-			}
-		}
-		l.acceptance.StateMarks(r.state, x.sources[i].Letter, r.enabled)
-		for edge := range max(end-start, 1) {
-			copy(r.edge, r.state)
-			if end > start {
-				l.acceptance.AddEdgeMarks(r.edge, actions[edge*words:][:words])
-			}
-			if l.wide == nil {
-				r.labels = append(r.labels, label(r.edge[0]>>l.shift))
-				continue
-			}
-			for _, marks := range r.edge {
-				r.keys = binary.LittleEndian.AppendUint64(r.keys, uint64(marks))
-			}
-		}
+		marks = r.marker.Append(marks, x.sources[i].Letter, end-start, x.actions[start*words:end*words])
 		start = end
 	}
+	r.marks, r.keys, r.labels = marks, r.keys[:0], r.labels[:0]
 	if l.wide == nil {
+		r.labels = slices.Grow(r.labels, len(marks))[:len(marks)]
+		for i, m := range marks {
+			r.labels[i] = label(m >> l.shift)
+		}
 		return r.labels, nil
+	}
+	for _, m := range marks {
+		r.keys = binary.LittleEndian.AppendUint64(r.keys, uint64(m))
 	}
 	ids, _, err := r.client.Intern(r.keys)
 	return ids, err
-}
-
-// ofFew is of for the usual case, in which the actions of an edge fit one word and so do its marks.
-func (l *labels) ofFew(r *labeller, x expansion) []label {
-	start := uint32(0)
-	for i := range x.sources {
-		actions := x.actions[start:x.sources[i].End]
-		start = x.sources[i].End
-		var enabled uint32
-		for _, taken := range actions {
-			enabled |= taken
-		}
-		state := l.few.StateMarks(x.sources[i].Letter, enabled)
-		for _, taken := range actions {
-			r.labels = append(r.labels, label((state|l.few.EdgeMarks(taken))>>l.shift))
-		}
-		if len(actions) == 0 {
-			r.labels = append(r.labels, label(state>>l.shift))
-		}
-	}
-	return r.labels
 }
 
 // edge returns an edge that carries the marks of a label.

@@ -46,9 +46,9 @@ func (p *Product) PathTo(ctx context.Context, goal func(Pair) bool) ([]Pair, err
 		if err != nil {
 			return nil, err
 		}
-		for _, m := range w.moves.from(pair.Automaton, e.letter) {
+		for _, m := range w.moves.From(pair.Automaton, e.letter) {
 			for _, id := range e.successors {
-				if next := (Pair{id, m.to}); !seen.has(p.bit(next)) {
+				if next := (Pair{id, m.To}); !seen.has(p.bit(next)) {
 					seen.add(p.bit(next))
 					*queue.At(tail) = visit{next, head}
 					tail++

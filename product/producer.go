@@ -6,12 +6,13 @@ import (
 
 	"pmc/automaton"
 	"pmc/hashing"
+	"pmc/internal/step"
 )
 
 // An arrival is a model state with the automaton states that have newly met it.
 type arrival struct {
 	model  hashing.StateID
-	states stateSet
+	states step.StateSet
 }
 
 // A Producer expands a product breadth first, in batches, on all cores. A product has at most one.
@@ -34,14 +35,14 @@ func (p *Product) NewProducer() *Producer {
 	p.reached.add(p.bit(initial))
 	r := &Producer{
 		product:  p,
-		frontier: newFrontier(len(p.workers), arrival{initial.Model, setOf(initial.Automaton)}),
-		terminal: make([]uint16, (len(p.automaton.Edges)+groupSize-1)/groupSize),
+		frontier: newFrontier(len(p.workers), arrival{initial.Model, step.SetOf(initial.Automaton)}),
+		terminal: make([]uint16, (len(p.automaton.Edges)+step.GroupSize-1)/step.GroupSize),
 	}
 	r.visit = r.expand
 	for _, c := range p.components {
 		if c.Strength == automaton.Terminal {
 			for _, q := range c.States {
-				r.terminal[q/groupSize] |= setOf(uint32(q)).members
+				r.terminal[q/step.GroupSize] |= step.SetOf(uint32(q)).Members
 			}
 		}
 	}
@@ -88,8 +89,8 @@ func (r *Producer) PathToDoom(ctx context.Context) ([]Pair, error) {
 }
 
 func (r *Producer) isTerminal(pair Pair) bool {
-	set := setOf(pair.Automaton)
-	return r.terminal[set.group]&set.members != 0
+	set := step.SetOf(pair.Automaton)
+	return r.terminal[set.Group]&set.Members != 0
 }
 
 // expand expands the model states of a batch whose edges are not in the cache, and follows the edges of all.
@@ -119,9 +120,9 @@ func (r *Producer) expand(_ context.Context, index int, batch []arrival) error {
 	return nil
 }
 
-func (r *Producer) follow(w *worker, states stateSet, letter automaton.Letter, successors []hashing.StateID) {
-	for _, targets := range w.moves.after(states, letter) {
-		if r.terminal[targets.group]&targets.members != 0 && !r.Doomed() {
+func (r *Producer) follow(w *worker, states step.StateSet, letter automaton.Letter, successors []hashing.StateID) {
+	for _, targets := range w.moves.After(states, letter) {
+		if r.terminal[targets.Group]&targets.Members != 0 && !r.Doomed() {
 			r.doomed.Store(true)
 		}
 		w.found = r.product.arrive(w.found, successors, targets)
@@ -129,13 +130,13 @@ func (r *Producer) follow(w *worker, states stateSet, letter automaton.Letter, s
 }
 
 // arrive marks the pairs of some model states and automaton states as reached, and appends those that were not.
-func (p *Product) arrive(found []arrival, models []hashing.StateID, states stateSet) []arrival {
+func (p *Product) arrive(found []arrival, models []hashing.StateID, states step.StateSet) []arrival {
 	for _, id := range models {
-		bit := uint64(id)*p.stride + uint64(states.group)*groupSize
-		word, wanted := p.reached.word(bit), uint64(states.members)<<(bit%64)
+		bit := uint64(id)*p.stride + uint64(states.Group)*step.GroupSize
+		word, wanted := p.reached.word(bit), uint64(states.Members)<<(bit%64)
 		for old := atomic.LoadUint64(word); wanted&^old != 0; old = atomic.LoadUint64(word) {
 			if atomic.CompareAndSwapUint64(word, old, old|wanted) {
-				found = append(found, arrival{id, stateSet{states.group, uint16(wanted &^ old >> (bit % 64))}})
+				found = append(found, arrival{id, step.StateSet{Group: states.Group, Members: uint16(wanted &^ old >> (bit % 64))}})
 				break
 			}
 		}

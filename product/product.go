@@ -9,6 +9,7 @@ import (
 	"pmc/hashing"
 	"pmc/internal/fair"
 	"pmc/internal/prefetch"
+	"pmc/internal/step"
 	"pmc/statespace"
 )
 
@@ -29,7 +30,7 @@ type Product struct {
 	workers    []*worker
 
 	// reached holds the pairs that the producer has found, at Model*stride + Automaton.
-	// The stride is a power of two or a multiple of groupSize, so that no stateSet crosses a word.
+	// The stride is a power of two or a multiple of step.GroupSize, so that no step.StateSet crosses a word.
 	reached bitmap
 	stride  uint64
 }
@@ -39,7 +40,7 @@ type worker struct {
 	index    int
 	writer   edgeWriter
 	labeller labeller
-	moves    moveTable
+	moves    step.Moves
 	reserved hashing.StateID // the arrays of the product cover all numbers below it
 	ids      []hashing.StateID
 	found    []arrival
@@ -50,7 +51,7 @@ type worker struct {
 // New returns the product of a new space and an automaton, in which only fair runs accept.
 // Expanding a state that has one of the stop flags ends the search, with a *Finding as its error.
 func New(space *Space, a *automaton.Automaton, stop statespace.Flags, assumptions ...fair.Assumption) (*Product, error) {
-	if len(a.Edges) > groupSize<<16 {
+	if len(a.Edges) > step.GroupSize<<16 {
 		return nil, errors.New("the automaton has more states than the limit of a million")
 	}
 	p := &Product{space: space, automaton: a, components: a.Components(), stop: stop, labels: newLabels(a, fair.New(a, assumptions))}
@@ -62,12 +63,12 @@ func New(space *Space, a *automaton.Automaton, stop statespace.Flags, assumption
 			p.components[i].Strength = automaton.Strong
 		}
 	}
-	p.stride = uint64(len(a.Edges)+groupSize-1) / groupSize * groupSize
-	if len(a.Edges) < groupSize {
+	p.stride = uint64(len(a.Edges)+step.GroupSize-1) / step.GroupSize * step.GroupSize
+	if len(a.Edges) < step.GroupSize {
 		p.stride = 1 << bits.Len(uint(len(a.Edges)-1))
 	}
 	for i := range space.lanes {
-		p.workers = append(p.workers, &worker{index: i, moves: newMoveTable(a), labeller: p.labels.newLabeller()})
+		p.workers = append(p.workers, &worker{index: i, moves: step.NewMoves(a), labeller: p.labels.newLabeller()})
 	}
 	p.reserve(p.workers[0])
 	return p, nil

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"pmc/automaton"
+	"pmc/internal/fair"
 )
 
 // prune serves conditions with Fin. If no edge between members has some set, the condition may force every accepting
@@ -25,11 +26,11 @@ func (t *trimming) prune(ctx context.Context, c *automaton.Condition) (bool, err
 			}
 		})
 		present, before := automaton.Marks(seen.Load()), avoided
-		if err != nil || !mayHold(c, present, 0) {
+		if err != nil || !fair.MayHold(c, nil, []automaton.Marks{present}) {
 			return false, err
 		}
 		for left := present; left != 0; left &= left - 1 {
-			if !mayHold(c, present, left&-left) {
+			if !fair.MayHold(c, []automaton.Marks{left & -left}, []automaton.Marks{present}) {
 				avoided |= left & -left
 			}
 		}
@@ -54,32 +55,16 @@ func (t *trimming) eachMember(ctx context.Context, enough func() bool, visit fun
 // marksToMembers returns the marks of the edges from a pair to members, without the edges that have an avoided mark.
 func (s *cycleSearch) marksToMembers(pair Pair, avoided automaton.Marks) (marks automaton.Marks, found bool) {
 	e := s.edges(pair.Model)
-	for _, m := range s.worker.moves.from(pair.Automaton, e.letter) {
+	for _, m := range s.worker.moves.From(pair.Automaton, e.letter) {
 		for i, id := range e.successors {
-			edge := m.marks
+			edge := m.Marks
 			if s.product.cache.labelled {
 				edge |= s.product.labels.edge(e.labels[i]).Marks
 			}
-			if edge&avoided == 0 && (!found || edge&^marks != 0) && s.has(Pair{id, m.to}) {
+			if edge&avoided == 0 && (!found || edge&^marks != 0) && s.has(Pair{id, m.To}) {
 				marks, found = marks|edge, true
 			}
 		}
 	}
 	return marks, found
-}
-
-// mayHold is false only if no cycle accepts that visits the certain sets and, of the first 64, only present ones.
-func mayHold(c *automaton.Condition, present, certain automaton.Marks) bool {
-	switch c.Op {
-	case automaton.Inf:
-		return c.Set >= automaton.MaxSets || present>>c.Set&1 != 0
-	case automaton.Fin:
-		return c.Set >= automaton.MaxSets || certain>>c.Set&1 == 0
-	}
-	for _, operand := range c.Operands {
-		if mayHold(operand, present, certain) == (c.Op == automaton.AnyOf) {
-			return c.Op == automaton.AnyOf
-		}
-	}
-	return c.Op == automaton.AllOf
 }

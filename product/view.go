@@ -106,14 +106,14 @@ func (c *cursor) Successors(s graph.State, edges []graph.Edge) ([]graph.Edge, er
 	}
 	first := len(edges)
 	c.targets = c.targets[:0]
-	for _, m := range c.worker.moves.from(from.Automaton, e.letter) {
+	for _, m := range c.worker.moves.From(from.Automaton, e.letter) {
 		for i, id := range e.successors {
-			if to := (Pair{id, m.to}); part == nil || part.has(to) {
+			if to := (Pair{id, m.To}); part == nil || part.has(to) {
 				var edge graph.Edge
 				if p.cache.labelled {
 					edge = p.labels.edge(e.labels[i])
 				}
-				edge.Marks |= m.marks
+				edge.Marks |= m.Marks
 				c.targets, edges = append(c.targets, to), append(edges, edge)
 			}
 		}

@@ -1,4 +1,4 @@
-package product
+package step
 
 import (
 	"math/bits"
@@ -7,32 +7,35 @@ import (
 	"pmc/automaton"
 )
 
-// A move is what the automaton can do from one state on one letter, toward one target. Under generalized Büchi
+// A Move is what the automaton can do from one state on one letter, toward one target. Under generalized Büchi
 // acceptance, where marks never hurt, it carries those of all the edges that do so: a run that takes the move
 // for ever can take each of them in turn.
-type move struct {
-	to    uint32
-	marks automaton.Marks
+type Move struct {
+	To    uint32
+	Marks automaton.Marks
 }
 
-// groupSize is how many automaton states share a stateSet.
-const groupSize = 16
+// GroupSize is how many automaton states share a StateSet.
+const GroupSize = 16
 
-// A stateSet is some of the automaton states numbered from groupSize*group on.
-type stateSet struct {
-	group, members uint16
+// A StateSet is some of the automaton states numbered from GroupSize*Group on.
+type StateSet struct {
+	Group, Members uint16
 }
 
-// A moveTable remembers, for one worker, what the automaton did on recent letters.
-type moveTable struct {
+// SetOf returns the set of one state.
+func SetOf(q uint32) StateSet { return StateSet{uint16(q / GroupSize), 1 << (q % GroupSize)} }
+
+// Moves remembers, for one goroutine, what an automaton did on recent letters.
+type Moves struct {
 	automaton *automaton.Automaton
-	single    memo[move]
-	sets      memo[stateSet]
+	single    memo[Move]
+	sets      memo[StateSet]
 }
 
 // A memo is a direct-mapped cache of lists.
 type memo[T any] struct {
-	entries []memoEntry[T]
+	entries *[1 << memoBits]memoEntry[T]
 }
 
 type memoEntry[T any] struct {
@@ -50,57 +53,56 @@ func (m *memo[T]) entry(letter automaton.Letter, key uint32) (*memoEntry[T], boo
 	return e, e.letter == letter && e.key == uint64(key)+1
 }
 
-func newMoveTable(a *automaton.Automaton) moveTable {
-	return moveTable{
+// NewMoves returns the moves of an automaton.
+func NewMoves(a *automaton.Automaton) Moves {
+	return Moves{
 		automaton: a,
-		single:    memo[move]{make([]memoEntry[move], 1<<memoBits)},
-		sets:      memo[stateSet]{make([]memoEntry[stateSet], 1<<memoBits)},
+		single:    memo[Move]{new([1 << memoBits]memoEntry[Move])},
+		sets:      memo[StateSet]{new([1 << memoBits]memoEntry[StateSet])},
 	}
 }
 
-// from returns the moves from a state. The slice is never changed.
-func (t *moveTable) from(q uint32, letter automaton.Letter) []move {
+// From returns the moves from a state. The slice is never changed.
+func (t *Moves) From(q uint32, letter automaton.Letter) []Move {
 	e, known := t.single.entry(letter, q)
 	if known {
 		return e.list
 	}
-	var moves []move
+	var moves []Move
 	for _, edge := range t.automaton.Edges[q] {
 		if !edge.Guard.Admits(letter) {
 			continue
 		}
-		if i := slices.IndexFunc(moves, func(m move) bool {
-			return m.to == uint32(edge.To) && (m.marks == edge.Marks || t.automaton.Condition == nil)
+		if i := slices.IndexFunc(moves, func(m Move) bool {
+			return m.To == uint32(edge.To) && (m.Marks == edge.Marks || t.automaton.Condition == nil)
 		}); i >= 0 {
-			moves[i].marks |= edge.Marks
+			moves[i].Marks |= edge.Marks
 		} else {
-			moves = append(moves, move{uint32(edge.To), edge.Marks})
+			moves = append(moves, Move{uint32(edge.To), edge.Marks})
 		}
 	}
-	*e = memoEntry[move]{letter, uint64(q) + 1, moves}
+	*e = memoEntry[Move]{letter, uint64(q) + 1, moves}
 	return moves
 }
 
-// after returns the states to which the states of a set can move.
-func (t *moveTable) after(set stateSet, letter automaton.Letter) []stateSet {
-	key := uint32(set.group)<<16 | uint32(set.members)
+// After returns the states to which the states of a set can move. The slice is never changed.
+func (t *Moves) After(set StateSet, letter automaton.Letter) []StateSet {
+	key := uint32(set.Group)<<16 | uint32(set.Members)
 	e, known := t.sets.entry(letter, key)
 	if known {
 		return e.list
 	}
-	var targets []stateSet
-	for left := set.members; left != 0; left &= left - 1 {
-		for _, m := range t.from(uint32(set.group)*groupSize+uint32(bits.TrailingZeros16(left)), letter) {
-			target := setOf(m.to)
-			if i := slices.IndexFunc(targets, func(s stateSet) bool { return s.group == target.group }); i >= 0 {
-				targets[i].members |= target.members
+	var targets []StateSet
+	for left := set.Members; left != 0; left &= left - 1 {
+		for _, m := range t.From(uint32(set.Group)*GroupSize+uint32(bits.TrailingZeros16(left)), letter) {
+			target := SetOf(m.To)
+			if i := slices.IndexFunc(targets, func(s StateSet) bool { return s.Group == target.Group }); i >= 0 {
+				targets[i].Members |= target.Members
 			} else {
 				targets = append(targets, target)
 			}
 		}
 	}
-	*e = memoEntry[stateSet]{letter, uint64(key) + 1, targets}
+	*e = memoEntry[StateSet]{letter, uint64(key) + 1, targets}
 	return targets
 }
-
-func setOf(q uint32) stateSet { return stateSet{uint16(q / groupSize), 1 << (q % groupSize)} }
