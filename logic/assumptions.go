@@ -70,7 +70,7 @@ func rejoin(f, left, right *Formula) *Formula {
 	return &Formula{Op: f.Op, Left: left, Right: right}
 }
 
-// add adds the assumptions that f, or G f if always is set, comes to. It reports whether they are the whole of it.
+// add adds the assumptions that make up f, or G f if always is set. It reports whether f consists of nothing else.
 func (l *assumptionList) add(f signed, always bool) bool {
 	switch op, left, right := f.split(); op {
 	case OpAnd:

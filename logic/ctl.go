@@ -27,7 +27,7 @@ func isStateFormula(f *Formula) bool {
 }
 
 // pastWithoutOrigin returns a past operator on a path that need not start in the first state, or nil.
-// Above f, moved says that there is a temporal operator, and branched that there is a quantifier below one.
+// The flags describe what encloses f: moved, a temporal operator; branched, a quantifier inside a temporal operator.
 func pastWithoutOrigin(f *Formula, moved, branched bool) *Formula {
 	switch {
 	case f == nil || branched && f.Op.IsPast():

@@ -232,14 +232,14 @@ func (w *lasso) until(a, b truth) truth {
 	return truth{w.spread(a.sure, b.sure), w.spread(a.possible, b.possible)}
 }
 
-// spread extends goal backwards through the positions of path. The first sweep settles the start of the cycle,
+// spread extends goal backwards through the positions of path. The first pass settles the start of the cycle,
 // from which a goal is less than one turn away; the second carries that round to the end.
 func (w *lasso) spread(path, goal positions) positions {
 	for i := w.length; i < 64*len(goal); i++ {
 		path.set(i, true)
 		goal.set(i, false)
 	}
-	sweep := func(carry uint64) {
+	pass := func(carry uint64) {
 		for i := len(goal) - 1; i >= 0; i-- {
 			through, reached := path[i], goal[i]|path[i]&(carry<<63)
 			for step := 1; step < 64; step *= 2 {
@@ -249,8 +249,8 @@ func (w *lasso) spread(path, goal positions) positions {
 			goal[i], carry = reached, reached&1
 		}
 	}
-	if sweep(0); goal.has(w.loop) {
-		sweep(1)
+	if pass(0); goal.has(w.loop) {
+		pass(1)
 	}
 	return goal
 }

@@ -6,5 +6,5 @@
 //	ranges                       bounds on variables, for packing states
 //	native                       machine code in place of the interpreter
 //	actions, reduce              wrappers, for fairness and for partial-order reduction
-//	census                       what no reachable state shows, for warnings
+//	census                       constant conditions and dead transitions, for warnings
 package statespace

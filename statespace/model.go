@@ -49,7 +49,7 @@ const (
 	Asserted
 	// Faulted is set if a step, or an atom, meets a run-time error. Such a step has no successor.
 	Faulted
-	// Outgrown is set if a successor does not fit the state vector: the model must be compiled with more room.
+	// Outgrown is set if a successor does not fit the state vector: the model must be compiled with a larger one.
 	Outgrown
 	// Endless is set if a step was given up because it did not end within a limit. Successors may be missing.
 	Endless

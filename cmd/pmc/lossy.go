@@ -11,7 +11,7 @@ import (
 type lossyFlags struct {
 	Bits   int       `group:"Search" placeholder:"N" help:"Give the tables of a lossy search 2^N bits in all. By default, memory decides."`
 	Hashes int       `group:"Search" placeholder:"K" help:"Bits that stand for a state in the bitstate store. By default, the search decides."`
-	Stack  stackSize `group:"Search" placeholder:"SIZE" help:"Room of each worker of a lossy search for stacks and queues. By default, memory decides."`
+	Stack  stackSize `group:"Search" placeholder:"SIZE" help:"Memory for the stacks and queues of each worker in a lossy search. By default, --memory decides."`
 }
 
 func (f *lossyFlags) apply(o *engine.Options) {

@@ -43,7 +43,7 @@ func (f *reportFlag) writePage(call *invocation, trace string, build func(contex
 	if f.Report == "" {
 		return nil
 	}
-	if err := f.checkPath(nil, trace); err != nil { // only now that the trace exists does every other name for it show
+	if err := f.checkPath(nil, trace); err != nil { // a link to the trace can be recognized only once the trace exists
 		return err
 	}
 	if err := call.flush(); err != nil { // the verdict need not wait for the page of a long run

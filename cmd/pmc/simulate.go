@@ -69,7 +69,7 @@ func (c *simulateCommand) Run(call *invocation) error {
 	if c.Interactive {
 		result.Seed, err = nil, steer(call, simulator, log)
 	} else {
-		err = c.wander(call, simulator, log)
+		err = c.runAtRandom(call, simulator, log)
 	}
 	if err != nil {
 		return err
@@ -86,8 +86,8 @@ func (c *simulateCommand) Run(call *invocation) error {
 	return c.save(context.WithoutCancel(call.ctx), simulator)
 }
 
-// wander takes a random run.
-func (c *simulateCommand) wander(call *invocation, s *engine.Simulator, log *report.Log) error {
+// runAtRandom takes a random run.
+func (c *simulateCommand) runAtRandom(call *invocation, s *engine.Simulator, log *report.Log) error {
 	shown := !call.json && !c.Quiet
 	if shown {
 		log.Start(s.State())

@@ -13,7 +13,7 @@ import (
 	"pmc/engine"
 )
 
-const steeringHelp = `  N          take the step with that number
+const dialogueHelp = `  N          take the step with that number
   Enter      take a random step
   r, run N   take N random steps
   u, undo N  take back N steps; by default, one
@@ -22,8 +22,8 @@ const steeringHelp = `  N          take the step with that number
   q, quit    end here; so does Ctrl-D
 `
 
-// A steering is a dialogue in which the user picks the steps of a run.
-type steering struct {
+// A dialogue lets the user pick the steps of a run.
+type dialogue struct {
 	call *invocation
 	*engine.Simulator
 	log *report.Log
@@ -38,7 +38,7 @@ func steer(call *invocation, simulator *engine.Simulator, log *report.Log) error
 			lines <- input.Text()
 		}
 	}()
-	s, typed := &steering{call, simulator, log}, term.IsTerminal(int(os.Stdin.Fd()))
+	s, typed := &dialogue{call, simulator, log}, term.IsTerminal(int(os.Stdin.Fd()))
 	log.Start(s.State())
 	fmt.Fprintln(log.Out, "Type the number of a step, Enter for a random one, u to undo, ? for help or q to quit.")
 	for moved := true; ; {
@@ -62,13 +62,13 @@ func steer(call *invocation, simulator *engine.Simulator, log *report.Log) error
 			return nil
 		}
 		var err error
-		if moved, err = s.obey(words); err != nil {
+		if moved, err = s.execute(words); err != nil {
 			return err
 		}
 	}
 }
 
-func (s *steering) offer() {
+func (s *dialogue) offer() {
 	if s.Ending() == "" {
 		s.log.Choices(s.Choices())
 		return
@@ -77,8 +77,8 @@ func (s *steering) offer() {
 	fmt.Fprintln(s.log.Out, "The run is over. Type u to undo or q to quit.")
 }
 
-// obey carries out a command, and reports whether the run has changed.
-func (s *steering) obey(words []string) (moved bool, err error) {
+// execute carries out a command, and reports whether the run has changed.
+func (s *dialogue) execute(words []string) (moved bool, err error) {
 	if len(words) == 0 {
 		words = []string{"run"}
 	}
@@ -106,14 +106,14 @@ func (s *steering) obey(words []string) (moved bool, err error) {
 		s.log.Flush()
 		return false, err
 	case "?", "h", "help":
-		fmt.Fprint(s.log.Out, steeringHelp)
+		fmt.Fprint(s.log.Out, dialogueHelp)
 	default:
 		return s.pick(words)
 	}
 	return false, nil
 }
 
-func (s *steering) pick(words []string) (moved bool, _ error) {
+func (s *dialogue) pick(words []string) (moved bool, _ error) {
 	choice, err := strconv.Atoi(words[0])
 	switch n := len(s.Choices()); {
 	case err != nil || len(words) > 1:
@@ -124,7 +124,7 @@ func (s *steering) pick(words []string) (moved bool, _ error) {
 	return s.take(1, func() (engine.Step, error) { return s.Take(choice - 1) })
 }
 
-func (s *steering) take(count int, next func() (engine.Step, error)) (moved bool, _ error) {
+func (s *dialogue) take(count int, next func() (engine.Step, error)) (moved bool, _ error) {
 	if s.Ending() != "" {
 		return s.refuse("No step can be taken.")
 	}
@@ -139,7 +139,7 @@ func (s *steering) take(count int, next func() (engine.Step, error)) (moved bool
 	return true, nil
 }
 
-func (s *steering) refuse(why string) (moved bool, _ error) {
+func (s *dialogue) refuse(why string) (moved bool, _ error) {
 	_, err := fmt.Fprintln(s.log.Out, why)
 	return false, err
 }

@@ -18,7 +18,7 @@ func Note(m *ir.Machine, words int, actionsOf func(*ir.Transition) []uint32) {
 	notes := make([]*ir.Var, words)
 	for i := range notes {
 		notes[i] = m.Program.AddVar(&ir.Var{Name: "actions", Type: ir.Type{Bits: 32, Signed: true}, Hidden: true})
-		// This range is stored as is, but for the top bit, which pad and split turn over.
+		// This range is stored as is, except for the top bit, which pad and split flip.
 		layout.Fields = append(layout.Fields, ir.Field{Range: notes[i].Type.Range(), Offset: uint32(8 * layout.Size), Width: 32})
 		layout.Size += 4
 	}

@@ -12,7 +12,7 @@ import (
 	"pmc/statespace/ranges"
 )
 
-// A Question asks whether some reachable state shows something.
+// A Question asks whether, in some reachable state, a condition has a given value or a transition fires.
 type Question int
 
 type answer uint8
@@ -25,14 +25,14 @@ const (
 
 // A Census holds questions about one machine.
 type Census struct {
-	machine    *ir.Machine
-	budget     int
-	answers    []answer // by question
-	conditions []condition
-	shows      map[*ir.Transition][]Question
-	statements []Question // those that transitions show
-	chains     *chains
-	deduced    bool
+	machine     *ir.Machine
+	budget      int
+	answers     []answer // by question
+	conditions  []condition
+	questionsOf map[*ir.Transition][]Question
+	statements  []Question // the questions about transitions
+	chains      *chains
+	deduced     bool
 }
 
 // A condition asks whether an expression is ever true, and whether it is ever false.
@@ -41,9 +41,9 @@ type condition struct {
 	holds, fails Question
 }
 
-// New returns a census without questions, which may do so much work in all.
+// New returns a census without questions. The budget bounds all the work that it will do.
 func New(m *ir.Machine, budget int) *Census {
-	return &Census{machine: m, budget: budget, shows: map[*ir.Transition][]Question{}}
+	return &Census{machine: m, budget: budget, questionsOf: map[*ir.Transition][]Question{}}
 }
 
 func (c *Census) ask() Question {
@@ -64,7 +64,7 @@ func (c *Census) Fires(transitions []*ir.Transition) Question {
 	q := c.ask()
 	c.statements = append(c.statements, q)
 	for _, t := range transitions {
-		c.shows[t] = append(c.shows[t], q)
+		c.questionsOf[t] = append(c.questionsOf[t], q)
 	}
 	return q
 }
@@ -94,13 +94,14 @@ type States struct {
 	ReadCost int
 	// All is set if they are all the reachable states, and Lively if none of them is dead.
 	All, Lively bool
-	// Except lists questions for which even All may have no witness that the machine has.
+	// Except lists questions whose witnesses a reduction may have left out, although All is set.
 	Except []Question
 }
 
 func (s States) blockCost() float64 { return float64(s.ReadCost*s.Count) / float64(s.Blocks) }
 
-// Read looks for witnesses among some states. If they are all, it leaves open only their exceptions.
+// Read looks for witnesses among some states. If s.All is set, a question without a witness is answered with no,
+// unless it is in s.Except or has been given up.
 func (c *Census) Read(ctx context.Context, s States) error {
 	const first, growth, plenty = 2, 4, 128 // blocks
 	order := spread(s.Blocks)
@@ -112,13 +113,13 @@ func (c *Census) Read(ctx context.Context, s States) error {
 			c.deduce()
 		}
 		if costly {
-			c.afford(rates, s, size, s.Blocks-done)
+			c.dropCostly(rates, s, size, s.Blocks-done)
 		}
 		r := &round{Census: c, states: s, groups: c.plan(done > 0), size: size, block: func(i int) int { return order(done + i) }}
 		var err error
 		if rates, err = r.run(ctx); err != nil {
 			return err
-		} else if done == 0 { // without footprints, which says little of the work with them
+		} else if done == 0 { // the first round has no footprints, so it says little of the work of later ones
 			rates = nil
 		}
 	}
@@ -156,31 +157,31 @@ func sum(rates map[int]float64) (total float64) {
 	return total
 }
 
-// afford gives up the groups that the budget cannot take through all the blocks that are left, given their work for
-// each block so far. It spares those for which the next round is cheap: that may find their witnesses, and their
+// dropCostly gives up the groups that the budget cannot take through all the blocks that are left, given their work
+// for each block so far. It spares those for which the next round is cheap: that may find their witnesses, and their
 // rate falls as patterns repeat.
-func (c *Census) afford(rates map[int]float64, s States, next, left int) {
+func (c *Census) dropCostly(rates map[int]float64, s States, next, left int) {
 	groups, reading := c.plan(false), s.blockCost()
 	slices.SortStableFunc(groups, func(a, b *group) int { // conditions first
 		return cmp.Or(cmp.Compare(min(a.id, 0), min(b.id, 0)), cmp.Compare(rates[a.id], rates[b.id]))
 	})
-	room, trial := float64(c.budget)/float64(left)-reading, float64(c.budget/4)/float64(next)-reading
+	perBlock, perBlockOfNext := float64(c.budget)/float64(left)-reading, float64(c.budget/4)/float64(next)-reading
 	for _, g := range groups {
 		switch rate := rates[g.id]; {
-		case rate <= room:
-			room -= rate
-		case rate <= trial:
-			room, trial = room-rate*float64(next)/float64(left), trial-rate
+		case rate <= perBlock:
+			perBlock -= rate
+		case rate <= perBlockOfNext:
+			perBlock, perBlockOfNext = perBlock-rate*float64(next)/float64(left), perBlockOfNext-rate
 		default:
-			for _, p := range g.probes {
-				c.settle(p.asks, perhaps)
+			for _, p := range g.queries {
+				c.settle(p.questions, perhaps)
 			}
 		}
 	}
 }
 
-// Deduce settles the questions about transitions that the text of the program can, with no states.
-// A program that may be outgrown does not show all that its model can do, and settles none.
+// Deduce answers with no the questions about transitions that an interval analysis shows to be dead. It needs no
+// states. It does nothing if the model may outgrow its state vector, since the program then lacks some of its steps.
 func (c *Census) Deduce() {
 	if !mayOutgrow(c.machine.Program) {
 		c.deduce()
@@ -194,9 +195,9 @@ func (c *Census) deduce() {
 	}
 	c.deduced = true
 	dead, possible := ranges.Dead(c.machine.Program, c.budget/2/visitCost), make([]bool, len(c.answers))
-	for t, questions := range c.shows {
+	for t, questions := range c.questionsOf {
 		if dead[t] {
-			delete(c.shows, t)
+			delete(c.questionsOf, t)
 			continue
 		}
 		for _, q := range questions {
@@ -247,7 +248,7 @@ func (r *round) run(ctx context.Context) (map[int]float64, error) {
 				r.answers[q] = perhaps
 			}
 		}
-		for _, g := range s.sieves {
+		for _, g := range s.scans {
 			rates[g.id] += float64(g.work) / float64(r.size-r.size/2)
 		}
 		r.budget -= s.work

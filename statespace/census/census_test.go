@@ -17,10 +17,10 @@ func inBlocks(m *ir.Machine, states []byte, size int) States {
 }
 
 // firedFrom takes every step from a state, and every chain, with the interpreter's own Steps.
-func firedFrom(in *ir.Interpreter, state []byte, holder *ir.Process, seen map[link]bool, fired map[*ir.Transition]bool) {
+func firedFrom(in *ir.Interpreter, state []byte, holder *ir.Process, seen map[chainState]bool, fired map[*ir.Transition]bool) {
 	for _, step := range in.Steps(state, holder) {
 		fired[step.Transition] = true
-		if next := (link{step.Transition.Then, string(step.State)}); step.Fault == nil && next.holder != nil && !seen[next] {
+		if next := (chainState{step.Transition.Then, string(step.State)}); step.Fault == nil && next.holder != nil && !seen[next] {
 			seen[next] = true
 			firedFrom(in, step.State, next.holder, seen, fired)
 		}
@@ -29,7 +29,7 @@ func firedFrom(in *ir.Interpreter, state []byte, holder *ir.Process, seen map[li
 
 // truths asks about each transition and atom of a machine, and returns the answers that brute force gives.
 func truths(c *Census, m *ir.Machine, states []byte) map[Question]bool {
-	in, fired, seen := ir.NewInterpreter(m), map[*ir.Transition]bool{}, map[link]bool{}
+	in, fired, seen := ir.NewInterpreter(m), map[*ir.Transition]bool{}, map[chainState]bool{}
 	shown := map[Question]bool{}
 	for state := range slices.Chunk(states, m.StateSize()) {
 		firedFrom(in, state, nil, seen, fired)

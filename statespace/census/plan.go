@@ -6,22 +6,23 @@ import (
 	"pmc/statespace/ir"
 )
 
-// A probe looks at a state for a condition, or for what the transitions from one location lead to.
-type probe struct {
+// A query evaluates a condition in a state, or fires the transitions that leave one location, with their chains.
+type query struct {
 	condition *condition
 	location  int
 	firsts    []*ir.Transition
-	asks      []Question
-	// States that agree on the footprint show the probe the same. It is nil if it was not worked out.
+	questions []Question
+	// States that agree on the footprint give the query the same result. It is nil if it was not worked out.
 	footprint *footprint
 }
 
-// A group is the probes of one process, of which its location picks at most one for a state, or one condition.
+// A group is the query of one condition, or the queries of one process. In a state, the location of the process
+// selects at most one of those.
 type group struct {
-	id     int      // the index of the process, or below 0 for a condition
-	gate   ir.Field // of the location; without bits for a condition
-	probes []*probe
-	leads  map[*ir.Transition]bool // the transitions that show an open question, or whose chains may
+	id       int      // the index of the process, or below 0 for a condition
+	pc       ir.Field // the field that holds the location; it has no bits for a condition
+	queries  []*query
+	relevant map[*ir.Transition]bool // see Census.relevant
 }
 
 // chains says how control can pass from step to step inside the chains of a program.
@@ -54,40 +55,40 @@ func newChains(p *ir.Program) *chains {
 	return c
 }
 
-// plan returns the probes for the open questions.
+// plan returns the queries for the open questions.
 func (c *Census) plan(footprints bool) (groups []*group) {
 	for i := range c.conditions {
-		p := &probe{condition: &c.conditions[i], asks: []Question{c.conditions[i].holds, c.conditions[i].fails}}
-		if !anyOpen(c.answers, p.asks) {
+		p := &query{condition: &c.conditions[i], questions: []Question{c.conditions[i].holds, c.conditions[i].fails}}
+		if !anyOpen(c.answers, p.questions) {
 			continue
 		}
 		if footprints {
 			p.footprint = newFootprint(c.machine.Layout)
 			p.footprint.expr(p.condition.Expr)
 		}
-		groups = append(groups, &group{id: -1 - i, probes: []*probe{p}})
+		groups = append(groups, &group{id: -1 - i, queries: []*query{p}})
 	}
-	leads := c.leads()
+	relevant := c.relevant()
 	for _, process := range c.machine.Program.Processes {
-		g := &group{id: process.Index, gate: c.machine.Layout.Fields[process.PC.Index], leads: leads}
+		g := &group{id: process.Index, pc: c.machine.Layout.Fields[process.PC.Index], relevant: relevant}
 		for index, l := range process.Locations {
-			held := int(g.gate.Range.Min) <= index && index <= int(g.gate.Range.Max)
-			if held && slices.ContainsFunc(l.Transitions, func(t *ir.Transition) bool { return leads[t] }) {
-				g.probes = append(g.probes, c.probeAt(l, index, leads, footprints))
+			held := int(g.pc.Range.Min) <= index && index <= int(g.pc.Range.Max)
+			if held && slices.ContainsFunc(l.Transitions, func(t *ir.Transition) bool { return relevant[t] }) {
+				g.queries = append(g.queries, c.queryAt(l, index, relevant, footprints))
 			}
 		}
-		if g.probes != nil {
+		if g.queries != nil {
 			groups = append(groups, g)
 		}
 	}
 	return groups
 }
 
-// leads returns the transitions that show an open question, or whose chains may.
-func (c *Census) leads() map[*ir.Transition]bool {
-	leads, entered := map[*ir.Transition]bool{}, map[*ir.Location]bool{}
+// relevant returns the transitions that an open question asks about, and those whose chains may come to one.
+func (c *Census) relevant() map[*ir.Transition]bool {
+	relevant, entered := map[*ir.Transition]bool{}, map[*ir.Location]bool{}
 	var queue []*ir.Transition
-	for t, questions := range c.shows {
+	for t, questions := range c.questionsOf {
 		if anyOpen(c.answers, questions) {
 			queue = append(queue, t)
 		}
@@ -97,17 +98,17 @@ func (c *Census) leads() map[*ir.Transition]bool {
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
 		move := queue[0].Moves[0]
-		leads[queue[0]] = true
+		relevant[queue[0]] = true
 		if l := move.Process.Locations[move.From]; !entered[l] {
 			entered[l], queue = true, append(queue, c.chains.before[l]...)
 		}
 	}
-	return leads
+	return relevant
 }
 
-func (c *Census) probeAt(start *ir.Location, index int, leads map[*ir.Transition]bool, footprint bool) *probe {
+func (c *Census) queryAt(start *ir.Location, index int, relevant map[*ir.Transition]bool, footprint bool) *query {
 	const stepCost = 50
-	p := &probe{location: index, firsts: slices.DeleteFunc(slices.Clone(start.Transitions), func(t *ir.Transition) bool { return !leads[t] })}
+	p := &query{location: index, firsts: slices.DeleteFunc(slices.Clone(start.Transitions), func(t *ir.Transition) bool { return !relevant[t] })}
 	if footprint {
 		p.footprint = newFootprint(c.machine.Layout)
 	}
@@ -117,10 +118,10 @@ func (c *Census) probeAt(start *ir.Location, index int, leads map[*ir.Transition
 		if c.budget -= stepCost; c.budget < 0 { // then the round gives up all questions
 			break
 		}
-		p.asks = append(p.asks, c.shows[t]...)
+		p.questions = append(p.questions, c.questionsOf[t]...)
 		for _, l := range c.chains.after[t] {
 			for _, next := range l.Transitions {
-				if goesOn = goesOn || leads[next]; leads[next] && !entered[l] {
+				if goesOn = goesOn || relevant[next]; relevant[next] && !entered[l] {
 					queue = append(queue, next)
 				}
 			}

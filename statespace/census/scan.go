@@ -14,29 +14,29 @@ type scanner struct {
 	*round
 	ctx         context.Context
 	answers     []answer // its own copy
-	sieves      []sieve
+	scans       []groupScan
 	work, limit int
-	hits        []int32 // offsets of states in a block
+	offsets     []int32 // offsets of states in a block
 
 	interpreter *ir.Interpreter
 	found       bool     // an answer has changed
 	buffers     [][]byte // for the states of a chain, by depth
 	steps       int      // of the chains from the present state
-	inside      map[link]bool
+	inside      map[chainState]bool
 }
 
-// A sieve picks the states that the probes of a group still want to see.
-type sieve struct {
+// A groupScan is one scanner's progress with the queries of a group.
+type groupScan struct {
 	*group
-	passes []uint8 // by the bits of the gate: 1 if there is a watch
-	at     []*watch
-	active int
-	work   int
+	selects []uint8 // by the value of the group's pc: 1 if an open query is there
+	at      []*memo
+	active  int
+	work    int
 }
 
-// A watch is a probe, with the patterns of its footprint that it has lately seen.
-type watch struct {
-	*probe
+// A memo is a query with a cache of the patterns of its footprint that it has been run on.
+type memo struct {
+	*query
 	words    []word
 	patterns []uint32 // for each slot, a word that is 1 if it is in use, and then a pattern; nil without a footprint
 	shift    int
@@ -45,36 +45,36 @@ type watch struct {
 func (r *round) newScanner(ctx context.Context, limit int) *scanner {
 	s := &scanner{round: r, ctx: ctx, answers: slices.Clone(r.answers), limit: limit, interpreter: ir.NewInterpreter(r.machine)}
 	for _, g := range r.groups {
-		v := sieve{group: g, passes: make([]uint8, 1<<g.gate.Width), at: make([]*watch, 1<<g.gate.Width), active: len(g.probes)}
-		for _, p := range g.probes {
-			value := p.location - int(g.gate.Range.Min)
-			v.passes[value], v.at[value] = 1, &watch{probe: p}
+		v := groupScan{group: g, selects: make([]uint8, 1<<g.pc.Width), at: make([]*memo, 1<<g.pc.Width), active: len(g.queries)}
+		for _, p := range g.queries {
+			value := p.location - int(g.pc.Range.Min)
+			v.selects[value], v.at[value] = 1, &memo{query: p}
 		}
-		s.sieves = append(s.sieves, v)
+		s.scans = append(s.scans, v)
 	}
 	return s
 }
 
 func (s *scanner) spent() bool { return s.work > s.limit || s.ctx.Err() != nil }
 
-// scan looks at a block, and reports whether to go on with the next. If timed, sieves note their work.
+// scan looks at a block, and reports whether to go on with the next. If timed is set, it notes the work of each group.
 func (s *scanner) scan(block []byte, timed bool) (more bool) {
 	size := s.machine.Layout.Size
 	count := len(block) / size
-	s.hits = slices.Grow(s.hits[:0], count)[:count]
+	s.offsets = slices.Grow(s.offsets[:0], count)[:count]
 	s.work += count * s.states.ReadCost
-	for i := range s.sieves {
-		v, before := &s.sieves[i], s.work
+	for i := range s.scans {
+		v, before := &s.scans[i], s.work
 		if v.active == 0 {
 			continue
 		}
 		s.work += count
-		for _, at := range v.sift(block, size, s.hits) {
+		for _, at := range v.selectStates(block, size, s.offsets) {
 			state := block[at:][:size]
-			value := binary.LittleEndian.Uint32(state[v.gate.Offset/32*4:]) >> (v.gate.Offset % 32) & (1<<v.gate.Width - 1)
+			value := binary.LittleEndian.Uint32(state[v.pc.Offset/32*4:]) >> (v.pc.Offset % 32) & (1<<v.pc.Width - 1)
 			if w := v.at[value]; w != nil {
 				s.work += 1 + len(w.words)
-				if slot, known := w.recall(state); !known && !s.look(v, value, state, slot) {
+				if slot, known := w.lookUp(state); !known && !s.examine(v, value, state, slot) {
 					return false
 				}
 			}
@@ -86,18 +86,18 @@ func (s *scanner) scan(block []byte, timed bool) (more bool) {
 	return more && !s.spent()
 }
 
-// sift returns the offsets of the states that pass the gate. It has no branch that depends on them.
-func (v *sieve) sift(block []byte, size int, hits []int32) []int32 {
-	n, word, shift, mask, passes := 0, int(v.gate.Offset/32*4), v.gate.Offset%32, uint32(1)<<v.gate.Width-1, v.passes
+// selectStates returns the offsets of the states whose location has an open query. No branch depends on the states.
+func (v *groupScan) selectStates(block []byte, size int, offsets []int32) []int32 {
+	n, word, shift, mask, selects := 0, int(v.pc.Offset/32*4), v.pc.Offset%32, uint32(1)<<v.pc.Width-1, v.selects
 	for at := 0; at < len(block); at += size {
-		hits[n] = int32(at)
-		n += int(passes[binary.LittleEndian.Uint32(block[at+word:at+word+4])>>shift&mask])
+		offsets[n] = int32(at)
+		n += int(selects[binary.LittleEndian.Uint32(block[at+word:at+word+4])>>shift&mask])
 	}
-	return hits[:n]
+	return offsets[:n]
 }
 
-// recall returns the slot for the pattern of a state, and whether it holds that pattern.
-func (w *watch) recall(state []byte) (slot []uint32, known bool) {
+// lookUp returns the slot for the pattern of a state, and whether it holds that pattern.
+func (w *memo) lookUp(state []byte) (slot []uint32, known bool) {
 	const golden = 0x9e3779b97f4a7c15
 	if w.patterns == nil {
 		return nil, false
@@ -114,37 +114,37 @@ func (w *watch) recall(state []byte) (slot []uint32, known bool) {
 	return slot, differ == 0
 }
 
-// look shows a state to a probe, and reports whether there is budget left.
-func (s *scanner) look(v *sieve, value uint32, state []byte, slot []uint32) bool {
+// examine runs a query on a state, and reports whether there is budget left.
+func (s *scanner) examine(v *groupScan, value uint32, state []byte, slot []uint32) bool {
 	const nodeCost = 3
-	w, typical := v.at[value], false
+	w, cacheable := v.at[value], false
 	if w.condition != nil {
-		typical = s.evaluate(w.condition, state)
+		cacheable = s.evaluate(w.condition, state)
 	} else {
-		typical = s.begin(w.probe, v.leads, state)
+		cacheable = s.begin(w.query, v.relevant, state)
 	}
 	if w.footprint != nil {
 		s.work += nodeCost * len(w.footprint.seen)
 	}
 	switch {
-	case s.found && !anyOpen(s.answers, w.asks):
-		v.passes[value], v.at[value] = 0, nil
+	case s.found && !anyOpen(s.answers, w.questions):
+		v.selects[value], v.at[value] = 0, nil
 		v.active--
-	case slot != nil && typical:
+	case slot != nil && cacheable:
 		slot[0] = 1
 		for i, x := range w.words {
 			slot[1+i] = binary.LittleEndian.Uint32(state[x.offset:]) & x.mask
 		}
 	case slot == nil && w.footprint != nil && !w.footprint.wide:
-		w.makeRoom(s.size)
+		w.allocate(s.size)
 		s.work += len(w.patterns) / 2
 	}
 	s.found = false
 	return !s.spent()
 }
 
-// makeRoom makes as many slots as there can be patterns, or as a round of so many blocks can use.
-func (w *watch) makeRoom(blocks int) {
+// allocate makes a slot for each possible pattern, but no more than a round with this many blocks can use.
+func (w *memo) allocate(blocks int) {
 	const most = 13
 	w.words = w.footprint.words
 	width := 2

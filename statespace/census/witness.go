@@ -4,15 +4,15 @@ import "pmc/statespace/ir"
 
 const (
 	evaluationCost = 30
-	// The chains from one state are followed for so many steps before their states are remembered, and within
-	// these bounds at all.
+	// The chains from one state are followed for plainSteps before their states are remembered, to detect loops.
+	// Past maxSteps or maxChainBytes they are given up.
 	plainSteps    = 64
 	maxSteps      = 1 << 16
 	maxChainBytes = 16 << 20
 )
 
-// A link is a state inside a chain.
-type link struct {
+// A chainState is a state inside a chain.
+type chainState struct {
 	holder *ir.Process
 	state  string
 }
@@ -28,12 +28,12 @@ func (s *scanner) witness(questions ...Question) {
 
 // evaluate notes the value of a condition. It reports whether that is the same in all states with this pattern,
 // which it is not if it depends on the state being dead.
-func (s *scanner) evaluate(c *condition, state []byte) (typical bool) {
+func (s *scanner) evaluate(c *condition, state []byte) (cacheable bool) {
 	s.work += evaluationCost
 	value, ok := s.interpreter.Value(c.Expr, state, false)
-	if typical = true; !s.states.Lively {
+	if cacheable = true; !s.states.Lively {
 		ifDead, also := s.interpreter.Value(c.Expr, state, true)
-		if typical = (value != 0) == (ifDead != 0) && ok == also; !typical && s.blocked(state, false) && s.blocked(state, true) {
+		if cacheable = (value != 0) == (ifDead != 0) && ok == also; !cacheable && s.blocked(state, false) && s.blocked(state, true) {
 			value, ok = ifDead, also
 		}
 	}
@@ -43,54 +43,54 @@ func (s *scanner) evaluate(c *condition, state []byte) (typical bool) {
 	if value == 0 || !ok {
 		s.witness(c.fails)
 	}
-	return typical
+	return cacheable
 }
 
-// begin notes the transitions that fire in the chains that a probe starts. It reports whether those are the same in
+// begin notes the transitions that fire in the chains that a query starts. It reports whether those are the same in
 // all states with this pattern, which they are not if one waits for a timeout.
-func (s *scanner) begin(p *probe, leads map[*ir.Transition]bool, state []byte) (typical bool) {
-	s.steps, s.inside, typical = 0, nil, true
+func (s *scanner) begin(p *query, relevant map[*ir.Transition]bool, state []byte) (cacheable bool) {
+	s.steps, s.inside, cacheable = 0, nil, true
 	for _, t := range p.firsts {
-		if s.follow(t, leads, state, 0, false) {
+		if s.follow(t, relevant, state, 0, false) {
 			continue
 		}
 		if fired, _ := s.fire(t, state, 0, true); fired {
-			if typical = false; s.blocked(state, false) {
-				s.follow(t, leads, state, 0, true)
+			if cacheable = false; s.blocked(state, false) {
+				s.follow(t, relevant, state, 0, true)
 			}
 		}
 	}
-	if s.lost() {
-		s.witness(p.asks...)
+	if s.tooLong() {
+		s.witness(p.questions...)
 	}
-	return typical
+	return cacheable
 }
 
-func (s *scanner) lost() bool { return s.steps > min(maxSteps, maxChainBytes/s.machine.Layout.Size) }
+func (s *scanner) tooLong() bool { return s.steps > min(maxSteps, maxChainBytes/s.machine.Layout.Size) }
 
 // follow reports whether a transition fires, and if so goes on with its chain.
-func (s *scanner) follow(t *ir.Transition, leads map[*ir.Transition]bool, state []byte, depth int, timeout bool) bool {
+func (s *scanner) follow(t *ir.Transition, relevant map[*ir.Transition]bool, state []byte, depth int, timeout bool) bool {
 	fired, fault := s.fire(t, state, depth, timeout)
 	if !fired {
 		return false
 	}
-	if s.witness(s.shows[t]...); fault != nil || t.Then == nil {
+	if s.witness(s.questionsOf[t]...); fault != nil || t.Then == nil {
 		return true
 	}
 	next := s.buffers[depth]
 	if s.steps++; s.steps > plainSteps {
-		here := link{t.Then, string(next)}
-		if s.inside[here] || s.lost() || s.spent() {
+		here := chainState{t.Then, string(next)}
+		if s.inside[here] || s.tooLong() || s.spent() {
 			return true
 		}
 		if s.inside == nil {
-			s.inside = map[link]bool{}
+			s.inside = map[chainState]bool{}
 		}
 		s.inside[here] = true
 	}
 	for _, following := range s.interpreter.Location(next, t.Then).Transitions {
-		if leads[following] {
-			s.follow(following, leads, next, depth+1, false)
+		if relevant[following] {
+			s.follow(following, relevant, next, depth+1, false)
 		}
 	}
 	return true

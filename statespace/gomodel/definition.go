@@ -14,7 +14,7 @@ const dead = "dead"
 
 // A definition is a system with one initial state. Nothing changes it once Define has returned.
 type definition[S any] struct {
-	atlas
+	siteResolver
 	leaves       *outline
 	functions    []function[S]
 	propositions map[string]int // to their functions

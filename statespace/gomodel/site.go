@@ -26,16 +26,16 @@ func CallSite() Site {
 
 func (s Site) String() string { return fmt.Sprintf("%s:%d", path.Base(s.File), s.Line) }
 
-// An atlas turns sites into positions. It reads no source, which a test binary may have left behind.
-type atlas struct {
-	home    string          // the folder of the model, from which files are named
+// A siteResolver turns sites into positions. It reads no source file: a test binary may run where there is none.
+type siteResolver struct {
+	base    string          // the folder of the model, from which files are named
 	folders map[string]bool // those in which the model declares anything
 }
 
 // pos returns a place in a blank file. The file's name starts with "./", so that it is never that of the main
 // file, which traces leave out.
-func (a *atlas) pos(s Site) source.Pos {
-	name, err := filepath.Rel(a.home, s.File)
+func (r *siteResolver) pos(s Site) source.Pos {
+	name, err := filepath.Rel(r.base, s.File)
 	if err != nil {
 		name = path.Base(s.File)
 	}
@@ -52,12 +52,12 @@ type FailedAssertion struct {
 func (f FailedAssertion) Error() string { return "assertion failed: " + f.Message }
 
 // faultOf describes a panic in the function declared at a place. The deferred function that recovered it must call it.
-func (a *atlas) faultOf(cause any, declared source.Pos) *ir.Fault {
+func (r *siteResolver) faultOf(cause any, declared source.Pos) *ir.Fault {
 	if cause == nil {
 		holdExitingGoroutine()
 	}
 	if failed, ok := cause.(FailedAssertion); ok {
-		return &ir.Fault{Kind: statespace.Asserted, Message: failed.Error(), Pos: a.pos(failed.Site)}
+		return &ir.Fault{Kind: statespace.Asserted, Message: failed.Error(), Pos: r.pos(failed.Site)}
 	}
 	fault := &ir.Fault{Kind: statespace.Faulted, Message: fmt.Sprint("panic: ", cause), Pos: declared}
 	var stack [64]uintptr
@@ -67,8 +67,8 @@ func (a *atlas) faultOf(cause any, declared source.Pos) *ir.Fault {
 		if frame, more = frames.Next(); strings.Contains(frame.Function, "/gomodel.(*caller[") {
 			break
 		}
-		if a.folders[path.Dir(frame.File)] { // the innermost of the user's own lines
-			fault.Pos = a.pos(Site{frame.File, frame.Line})
+		if r.folders[path.Dir(frame.File)] { // the innermost of the user's own lines
+			fault.Pos = r.pos(Site{frame.File, frame.Line})
 			break
 		}
 	}

@@ -89,7 +89,7 @@ func Define[S any](s *System[S]) ([]ir.Definition, error) {
 		return nil, fmt.Errorf("%s: the system has no action", s.Site)
 	}
 	common := definition[S]{leaves: o, propositions: map[string]int{}}
-	common.atlas = atlas{home: path.Dir(s.Site.File), folders: map[string]bool{path.Dir(s.Site.File): true}}
+	common.siteResolver = siteResolver{base: path.Dir(s.Site.File), folders: map[string]bool{path.Dir(s.Site.File): true}}
 	if err := errors.Join(common.addActions(s.Actions), common.addPropositions(s.Propositions), common.addEnds(s.Ends)); err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func Define[S any](s *System[S]) ([]ir.Definition, error) {
 		d.summary = source.New(path.Base(s.Site.File), d.summarize())
 		definitions, initial = append(definitions, &d), append(initial, d.initial)
 	}
-	if err := rehearse(o.root, common.functions, initial); err != nil {
+	if err := checkPurity(o.root, common.functions, initial); err != nil {
 		return nil, err
 	}
 	return definitions, nil

@@ -33,8 +33,8 @@ func (s *shape) variableType(bits int) ir.Type {
 	return ir.Type{Bits: uint8(min(bits, 32)), Signed: s.signed || bits >= 32}
 }
 
-// tailFor returns the room to ask for when the tail must hold so many bytes. Each request restarts the search,
-// so it leaves some to spare, though not so much that the spare room alone passes the limit of a state.
+// tailFor returns the capacity to ask for when the tail must hold size bytes. Each request restarts the search,
+// so it asks for some spare bytes, though not so many that they alone pass the limit on the size of a state.
 func tailFor(size int) int { return (max(size, min(size+size/2+8, ir.MaxStateSize/2)) + 3) &^ 3 }
 
 // A storage says which variables of a program hold the leaves of the state.
@@ -44,21 +44,21 @@ type storage struct {
 	tail      *ir.Var   // nil if no leaf is dynamic
 }
 
-// declare adds the variables to a program, with room for an initial state and for the needs.
+// declare adds the variables to a program, large enough for an initial state and for the needs.
 func (o *outline) declare(p *ir.Program, initial cell, needs []ir.Need) *storage {
-	room := map[int]int{}
+	sizes := map[int]int{}
 	for _, need := range needs {
-		room[need.What] = max(room[need.What], need.Size)
+		sizes[need.What] = max(sizes[need.What], need.Size)
 	}
 	for _, l := range o.scalars {
-		room[l.class] = max(room[l.class], l.bitsFor(initial.part(l.offset).load(l.size, l.signed)))
+		sizes[l.class] = max(sizes[l.class], l.bitsFor(initial.part(l.offset).load(l.size, l.signed)))
 	}
 	s := &storage{outline: o}
 	for _, l := range o.scalars {
-		s.declareScalar(p, l, room[l.class], initial.part(l.offset).load(l.size, l.signed))
+		s.declareScalar(p, l, sizes[l.class], initial.part(l.offset).load(l.size, l.signed))
 	}
 	if len(o.dynamic) > 0 {
-		s.declareTail(p, room[needTail], initial)
+		s.declareTail(p, sizes[needTail], initial)
 	}
 	return s
 }
@@ -81,11 +81,11 @@ func joined(low, high int32) int64 { return int64(high)<<32 | int64(uint32(low))
 
 type reader = func(v *ir.Var, index int) int32
 
-func (s *storage) declareTail(p *ir.Program, room int, initial cell) {
+func (s *storage) declareTail(p *ir.Program, size int, initial cell) {
 	var e encoder
 	s.encodeTail(&e, initial)
 	s.tail = p.AddVar(&ir.Var{
-		Name: "its strings, slices and maps", Type: ir.Type{Bits: 8}, Length: max(room, tailFor(len(e.bytes))), Hidden: true,
+		Name: "its strings, slices and maps", Type: ir.Type{Bits: 8}, Length: max(size, tailFor(len(e.bytes))), Hidden: true,
 	})
 	for _, b := range e.bytes {
 		s.tail.Init = append(s.tail.Init, int32(b))

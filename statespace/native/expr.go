@@ -100,7 +100,7 @@ func (n *node) eager() bool {
 	if n.op == ir.OpOr {
 		needed = 1 - needed
 	}
-	return !n.y.has(cautious) && worthSpeculating(n.y.size, needed)
+	return !n.y.has(unspeculable) && worthSpeculating(n.y.size, needed)
 }
 
 func (f *function) logic(n *node) {
@@ -132,7 +132,7 @@ func (f *function) valueIf(cond local, truth bool, n *node) {
 
 func (f *function) conditional(n *node) {
 	f.value(n.x)
-	if n.y.has(cautious) || n.z.has(cautious) || !worthSpeculating(n.y.size+n.z.size, 0.5) {
+	if n.y.has(unspeculable) || n.z.has(unspeculable) || !worthSpeculating(n.y.size+n.z.size, 0.5) {
 		f.either(typeI32, func() { f.value(n.y) }, func() { f.value(n.z) })
 		return
 	}

@@ -8,10 +8,10 @@ type function struct {
 	*compiler
 	words
 
-	room  int   // the size of the parts that may still be written in line
-	used  int   // locals that hold something
-	depth int   // of open blocks
-	bail  label // leaves the source to the interpreter
+	inlineBudget int   // how much more code may be written in line
+	used         int   // locals that hold something
+	depth        int   // of open blocks
+	bail         label // leaves the source to the interpreter
 
 	// While speculating, code runs whether or not the program would run it, and the local wanted tells which.
 	// Such code may meet any values, so it must not trap or store outside the successor.
@@ -31,7 +31,7 @@ type label int
 // the depth of the Go stack does not depend on the length of a chain. It emits code that leaves the results on
 // the stack. If that code bails out, the results are all 0.
 func (c *compiler) declare(s signature, write func(*function)) int {
-	f := &function{body: body{signature: s, locals: s.params}, compiler: c, room: c.functionSize, used: s.params}
+	f := &function{body: body{signature: s, locals: s.params}, compiler: c, inlineBudget: c.functionSize, used: s.params}
 	c.bodies = append(c.bodies, &f.body)
 	c.unwritten = append(c.unwritten, func() {
 		f.block(func(bail label) {

@@ -26,8 +26,8 @@ func span(low, high int64) ir.Range {
 	return ir.Range{Min: int32(low), Max: int32(high)}
 }
 
-// verdict returns the range of a condition.
-func verdict(always, never bool) ir.Range {
+// truthRange returns the range of a condition.
+func truthRange(always, never bool) ir.Range {
 	switch {
 	case always:
 		return ir.Range{Min: 1, Max: 1}
@@ -77,21 +77,21 @@ func binaryBounds(op ir.Op, x, y ir.Range) ir.Range {
 			return span(0, 1<<bits.Len64(uint64(b|d))-1)
 		}
 	case ir.OpEq:
-		return verdict(same, apart)
+		return truthRange(same, apart)
 	case ir.OpNe:
-		return verdict(apart, same)
+		return truthRange(apart, same)
 	case ir.OpLt:
-		return verdict(b < c, a >= d)
+		return truthRange(b < c, a >= d)
 	case ir.OpLe:
-		return verdict(b <= c, a > d)
+		return truthRange(b <= c, a > d)
 	case ir.OpGt:
-		return verdict(a > d, b <= c)
+		return truthRange(a > d, b <= c)
 	case ir.OpGe:
-		return verdict(a >= d, b < c)
+		return truthRange(a >= d, b < c)
 	case ir.OpAnd:
-		return verdict(a == 1 && c == 1, b == 0 || d == 0)
+		return truthRange(a == 1 && c == 1, b == 0 || d == 0)
 	case ir.OpOr:
-		return verdict(a == 1 || c == 1, b == 0 && d == 0)
+		return truthRange(a == 1 || c == 1, b == 0 && d == 0)
 	}
 	return anyValue
 }

@@ -77,7 +77,7 @@ func (l *lowering) newExpr(e *ir.Expr) *node {
 	case ir.OpTimeout:
 		return constant(ir.Bool(l.timeout).Value)
 	case ir.OpDead:
-		return finish(&node{op: ir.OpDead, bounds: verdict(false, !l.observe)})
+		return finish(&node{op: ir.OpDead, bounds: truthRange(false, !l.observe)})
 	case ir.OpNeg:
 		return binaryNode(ir.OpSub, constant(0), l.expr(e.X))
 	case ir.OpComplement:
@@ -159,7 +159,7 @@ func binaryNode(op ir.Op, x, y *node) *node {
 			n.traits |= mayBail
 		}
 		if y.op != ir.OpConst || y.bounds.Min <= 0 {
-			n.traits |= cautious
+			n.traits |= unspeculable
 		}
 	}
 	return finish(n)
@@ -181,7 +181,7 @@ func choice(op ir.Op, cond, then, otherwise *node) *node {
 	n := &node{op: op, x: cond, y: then, z: otherwise, chance: 0.5}
 	n.bounds = ir.Range{Min: min(then.bounds.Min, otherwise.bounds.Min), Max: max(then.bounds.Max, otherwise.bounds.Max)}
 	if op == opIf {
-		n.traits = cautious
+		n.traits = unspeculable
 	}
 	return finish(n)
 }
@@ -243,7 +243,7 @@ func (l *lowering) newStmt(stmt ir.Stmt) *node {
 		}
 		return choice(opIf, cond, then, otherwise)
 	case *ir.While:
-		return finish(&node{op: opWhile, x: l.condition(s.Cond), y: l.block(s.Body), traits: mayBail | cautious})
+		return finish(&node{op: opWhile, x: l.condition(s.Cond), y: l.block(s.Body), traits: mayBail | unspeculable})
 	case *ir.Assert:
 		if l.machine.Assertions {
 			return require(l.condition(s.Cond))

@@ -20,14 +20,14 @@ const (
 	maxSources  = 512
 	inputBytes  = 16 << 10
 	outputBytes = 64 << 10 // of successors, at which a batch ends
-	maxRoom     = 8 << 20  // for the successors of one source, and for the states inside its chains
+	maxSpare    = 8 << 20  // for the successors of one source, and for the states inside its chains
 
 	// The code fills in each statespace.Source at these offsets.
 	sourceLetter, sourceEnd, sourceFlags, sourceBytes = 0, 8, 12, 16
 )
 
 // A memoryMap has addresses in linear memory. Scratch variables start at 0, then come the areas in this order.
-// Copies may run over the end of a state by less than vectorBytes, and each area leaves room for that.
+// Copies may run over the end of a state by less than vectorBytes, and each area is padded for that.
 type memoryMap struct {
 	stateSize int
 	capacity  int // sources in one call
@@ -38,10 +38,10 @@ type memoryMap struct {
 	sources    int
 	// Frames hold the states inside a chain.
 	frames, frameSize, framesEnd int
-	// A chain checks that it writes a successor before outputLimit. So do first steps if crowded is set;
-	// otherwise there is room for them all past the limit.
+	// A chain checks that it writes a successor before outputLimit. So do first steps if firstStepsCheck is set;
+	// otherwise the output has space for them all past the limit.
 	output, outputLimit int
-	crowded             bool
+	firstStepsCheck     bool
 	end                 int
 }
 
@@ -65,18 +65,18 @@ func newMemoryMap(p *plan, sourceCost, firstSteps int) *memoryMap {
 	m.input = reserve(m.capacity * size)
 	m.sources = reserve(m.capacity * sourceBytes)
 
-	room := 0
+	spare := 0
 	if p.chains {
 		m.frameSize = (size + vectorBytes - 1) / vectorBytes * vectorBytes
-		frames := min(ir.MaxPlainDepth, maxRoom/m.frameSize) * m.frameSize
+		frames := min(ir.MaxPlainDepth, maxSpare/m.frameSize) * m.frameSize
 		m.frames = reserve(frames)
 		m.framesEnd = m.frames + frames
-		room = min(max(outputBytes, 256*size), maxRoom)
+		spare = min(max(outputBytes, 256*size), maxSpare)
 	}
-	if m.crowded = firstSteps > maxRoom/size; m.crowded {
-		room, firstSteps = maxRoom, 0
+	if m.firstStepsCheck = firstSteps > maxSpare/size; m.firstStepsCheck {
+		spare, firstSteps = maxSpare, 0
 	}
-	m.output = reserve(outputBytes + room + (firstSteps+1)*size)
-	m.outputLimit = m.output + outputBytes + room
+	m.output = reserve(outputBytes + spare + (firstSteps+1)*size)
+	m.outputLimit = m.output + outputBytes + spare
 	return m
 }

@@ -18,10 +18,10 @@ type Model struct {
 	machine      *ir.Machine
 	functionSize int
 
-	// Expanders add to interpreted now and then, until it passes patience and one of them starts the compiler.
-	patience    time.Duration
-	interpreted atomic.Int64
-	started     atomic.Bool
+	// Expanders add to interpreted now and then, until it passes compileAfter and one of them starts the compiler.
+	compileAfter time.Duration
+	interpreted  atomic.Int64
+	started      atomic.Bool
 
 	cancel   context.CancelFunc
 	lifetime context.Context
@@ -34,8 +34,8 @@ type Model struct {
 
 // The compiler starts once interpreting has taken a fair part of what compiling is expected to take.
 const (
-	basePatience          = time.Millisecond
-	patiencePerTransition = 25 * time.Microsecond
+	baseDelay          = time.Millisecond
+	delayPerTransition = 25 * time.Microsecond
 )
 
 var (
@@ -45,11 +45,11 @@ var (
 
 // New returns a model that runs m. It compiles nothing yet. Call Close when the search is over.
 func New(m *ir.Machine) *Model {
-	model := &Model{machine: m, functionSize: defaultFunctionSize, patience: basePatience, finished: make(chan struct{})}
+	model := &Model{machine: m, functionSize: defaultFunctionSize, compileAfter: baseDelay, finished: make(chan struct{})}
 	model.lifetime, model.cancel = context.WithCancel(context.Background())
 	for _, p := range m.Program.Processes {
 		for _, l := range p.Locations {
-			model.patience += time.Duration(len(l.Transitions)) * patiencePerTransition
+			model.compileAfter += time.Duration(len(l.Transitions)) * delayPerTransition
 		}
 	}
 	return model
@@ -100,7 +100,7 @@ func (m *Model) newInstance() (*instance, error) {
 
 // spent records time spent in the interpreter.
 func (m *Model) spent(d time.Duration) {
-	if time.Duration(m.interpreted.Add(int64(d))) >= m.patience {
+	if time.Duration(m.interpreted.Add(int64(d))) >= m.compileAfter {
 		m.start()
 		runtime.Gosched() // if every core is searching, the compiler would wait for a time slice to end
 	}

@@ -15,7 +15,7 @@ import (
 func TestSmallSearchNeverStartsTheCompiler(t *testing.T) {
 	model := New(declared(t, workshop(2, 4, true)))
 	defer model.Close()
-	model.patience = time.Hour
+	model.compileAfter = time.Hour
 	if irtest.Reachable(model, 5000); model.started.Load() {
 		t.Error("the compiler was started")
 	}

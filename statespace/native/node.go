@@ -40,10 +40,10 @@ type node struct {
 type traits uint8
 
 const (
-	mayBail     traits = 1 << iota
-	cautious           // it branches or may trap, so it cannot be run speculatively
-	addressed          // it reads memory at places that are not known in advance
-	manySpecial        // special is incomplete
+	mayBail      traits = 1 << iota
+	unspeculable        // it branches or may trap, so it cannot be run speculatively
+	addressed           // it reads memory at places that are not known in advance
+	manySpecial         // special is incomplete
 )
 
 const (
@@ -127,7 +127,7 @@ func (n *node) measure(functionSize int) int {
 	}
 	if n.size > functionSize || n.size > callSize && (n.uses-1)*n.size > maxCopiedSize {
 		n.size, n.outlined = callSize, true
-		n.traits |= cautious | addressed
+		n.traits |= unspeculable | addressed
 	}
 	return n.size
 }

@@ -44,16 +44,16 @@ func (f *function) finishCall(index int) {
 	f.bailIfZero()
 }
 
-// part emits steps of some size here if there is room, or else in a function of their own.
+// part emits steps of a given size in line if the budget allows, or else in a function of their own.
 func (f *function) part(size int, write func(*function)) {
 	if size > f.functionSize {
 		size = 2 * callSize // it will be cut in two parts in its turn
 	}
-	if size > f.room {
+	if size > f.inlineBudget {
 		f.callStepper(f.declareStepper(write))
 		return
 	}
-	f.room -= size
+	f.inlineBudget -= size
 	write(f)
 }
 
@@ -136,7 +136,7 @@ func (f *function) step(s *step, at stage) {
 			f.countHandovers(s, at)
 			f.handOn(s, at)
 		})
-	case s.guard.is(1) || s.effect.has(cautious) || !worthSpeculating(stepSize+int(size)/4+s.effect.size, s.guard.chance):
+	case s.guard.is(1) || s.effect.has(unspeculable) || !worthSpeculating(stepSize+int(size)/4+s.effect.size, s.guard.chance):
 		f.when(s.guard, func() {
 			f.countHandovers(s, at)
 			f.successor(s.effect, at)
@@ -187,7 +187,7 @@ func (f *function) successor(effect *node, at stage) {
 }
 
 func (f *function) checkRoom(at stage) {
-	if at != firstSteps || f.memory.crowded {
+	if at != firstSteps || f.memory.firstStepsCheck {
 		f.get(f.out)
 		f.apply(i32GeU, int32(f.memory.outputLimit))
 		f.bailIf()

@@ -4,11 +4,11 @@ import "pmc/statespace/ir"
 
 // ignoringFlow bounds the variables as if any assignment could run at any time, in a fixed number of linear rounds.
 // It finds flags, enumerations and copies of them, but no counter, since it does not see guards.
-func ignoringFlow(s *survey) []interval {
-	const patience, rounds = 4, 12
+func ignoringFlow(s *summary) []interval {
+	const roundsBeforeWidening, rounds = 4, 12
 	c := coarse{bounds: make([]interval, len(s.variables)), values: map[*ir.Expr]interval{}}
 	for i, v := range s.variables {
-		if c.bounds[i] = v.initial; v.counts != nil {
+		if c.bounds[i] = v.initial; v.pcOf != nil {
 			c.bounds[i] = v.declared
 		}
 	}
@@ -18,7 +18,7 @@ func ignoringFlow(s *survey) []interval {
 		for _, a := range s.assignments {
 			bound, declared := &c.bounds[a.Var.Index], s.variables[a.Var.Index].declared
 			if bound.absorb(stored(a.Var, c.eval(a.Value)).meet(declared)) {
-				if grown = true; round >= patience {
+				if grown = true; round >= roundsBeforeWidening {
 					*bound = declared
 				}
 			}

@@ -7,7 +7,7 @@ func Dead(p *ir.Program, budget int) map[*ir.Transition]bool {
 	if p.Host != nil {
 		return nil
 	}
-	a := newAnalysis(takeSurvey(p), budget)
+	a := newAnalysis(summarize(p), budget)
 	if a.solve() == nil {
 		return nil
 	}

@@ -7,19 +7,19 @@ import (
 )
 
 // Facts describe the states between steps. They are sound if, in each reachable state, each variable lies in its
-// resting interval, each process stands at a reached location, and each resident of a process lies in the join of
-// its foreign interval and its interval at that location.
+// global interval, each process stands at a reached location, and each variable that a process tracks lies in the
+// join of its interference and its interval at that location.
 type facts struct {
-	resting []interval   // by variable
-	foreign []interval   // by variable: what steps assign to it without knowing where its home stands
-	located [][]interval // by location, then by slot; nil while the location is not reached
-	ever    []interval   // by variable: all its values, also inside steps
+	global       []interval   // by variable
+	interference []interval   // by variable: what steps assign to it without knowing where its tracking process stands
+	located      [][]interval // by location, then by slot; nil while the location is not reached
+	ever         []interval   // by variable: all its values, also inside steps
 }
 
 // An analysis finds sound facts. It runs transitions on intervals until the facts stop growing, widening what
 // each transition assigns. Then it narrows: one run of all transitions from sound facts gives sound facts again.
 type analysis struct {
-	*survey
+	*summary
 	known, found *facts // what steps read, and what they add to; the same but while narrowing
 	frame
 
@@ -30,7 +30,7 @@ type analysis struct {
 	running         int32 // the transition
 	queue           []int32
 	queued          []bool
-	variableReaders [][]int32 // transitions to run again when a resting interval grows
+	variableReaders [][]int32 // transitions to run again when a global interval grows
 	locationReaders [][]int32 // the same for a location, beside the transitions that it lists
 }
 
@@ -41,15 +41,15 @@ type growth struct {
 	times  int
 }
 
-func newAnalysis(s *survey, budget int) *analysis {
+func newAnalysis(s *summary, budget int) *analysis {
 	return &analysis{
-		survey: s, frame: newFrame(s), budget: budget, outputs: map[output]growth{}, queued: make([]bool, len(s.transitions)),
+		summary: s, frame: newFrame(s), budget: budget, outputs: map[output]growth{}, queued: make([]bool, len(s.transitions)),
 		variableReaders: make([][]int32, len(s.variables)), locationReaders: make([][]int32, s.locations),
 	}
 }
 
 func (a *analysis) exhausted() bool { return a.work > a.budget }
-func (a *analysis) inHaste() bool   { return a.work > a.budget/2 }
+func (a *analysis) halfSpent() bool { return a.work > a.budget/2 }
 func (a *analysis) narrowing() bool { return a.known != a.found }
 
 // solve returns the bounds of all variables, or nil if the budget does not suffice.
@@ -85,14 +85,14 @@ func (a *analysis) solve() []interval {
 // start begins new facts, of the initial state alone.
 func (a *analysis) start() {
 	n := len(a.variables)
-	f := &facts{resting: make([]interval, n), foreign: make([]interval, n), located: make([][]interval, a.locations)}
+	f := &facts{global: make([]interval, n), interference: make([]interval, n), located: make([][]interval, a.locations)}
 	for i := range a.variables {
-		f.resting[i], f.foreign[i] = a.variables[i].initial, empty()
+		f.global[i], f.interference[i] = a.variables[i].initial, empty()
 	}
-	f.ever = slices.Clone(f.resting)
+	f.ever = slices.Clone(f.global)
 	a.found = f
 	for _, p := range a.program.Processes {
-		a.reach(p, int(f.resting[p.PC.Index].lo), func(v int) interval { return f.resting[v] })
+		a.reach(p, int(f.global[p.PC.Index].lo), func(v int) interval { return f.global[v] })
 	}
 }
 
@@ -100,17 +100,17 @@ func (a *analysis) location(p *ir.Process, index int) int {
 	return a.processes[p.Index].firstLocation + index
 }
 
-// reach records that a process can stand at a location with some values of its residents.
+// reach records that a process can stand at a location with some values of the variables that it tracks.
 func (a *analysis) reach(p *ir.Process, index int, valuesOf func(variable int) interval) {
-	residents, location := a.processes[p.Index].residents, a.location(p, index)
-	a.work += 1 + len(residents)
+	tracked, location := a.processes[p.Index].tracked, a.location(p, index)
+	a.work += 1 + len(tracked)
 	row := a.found.located[location]
 	fresh, grown := row == nil, false
 	if fresh {
-		row = make([]interval, len(residents))
+		row = make([]interval, len(tracked))
 		a.found.located[location] = row
 	}
-	for slot, v := range residents {
+	for slot, v := range tracked {
 		if fresh {
 			row[slot] = empty()
 		}
@@ -121,18 +121,18 @@ func (a *analysis) reach(p *ir.Process, index int, valuesOf func(variable int) i
 	}
 }
 
-// rest records that a step can end with some values in a variable.
-func (a *analysis) rest(v int, values interval) {
-	if a.found.resting[v].absorb(values) {
+// addGlobal records that a step can end with some values in a variable.
+func (a *analysis) addGlobal(v int, values interval) {
+	if a.found.global[v].absorb(values) {
 		a.wake(&a.variableReaders[v])
 	}
 }
 
-// intrude records that a step can leave some values in a resident, wherever its home stands.
-func (a *analysis) intrude(v int, values interval) {
-	if home := a.variables[v].home; a.found.foreign[v].absorb(values) {
-		for i := range home.Locations {
-			a.wakeLocation(a.location(home, i))
+// interfere records that a step can leave some values in a tracked variable, wherever the tracking process stands.
+func (a *analysis) interfere(v int, values interval) {
+	if trackedBy := a.variables[v].trackedBy; a.found.interference[v].absorb(values) {
+		for i := range trackedBy.Locations {
+			a.wakeLocation(a.location(trackedBy, i))
 		}
 	}
 }
@@ -153,12 +153,12 @@ func (a *analysis) accelerate(v int, values interval) interval {
 	}
 	wide := a.widen(&a.variables[v], g.values, values, g.times)
 	// A bound that merely follows what other transitions assign need not overtake it.
-	resting := a.found.resting[v]
-	if values.lo >= resting.lo {
-		wide.lo = max(wide.lo, resting.lo)
+	global := a.found.global[v]
+	if values.lo >= global.lo {
+		wide.lo = max(wide.lo, global.lo)
 	}
-	if values.hi <= resting.hi {
-		wide.hi = min(wide.hi, resting.hi)
+	if values.hi <= global.hi {
+		wide.hi = min(wide.hi, global.hi)
 	}
 	a.outputs[key] = growth{wide, g.times + 1}
 	return wide

@@ -48,7 +48,7 @@ type jump struct {
 	to      interval
 }
 
-func newFrame(s *survey) frame {
+func newFrame(s *summary) frame {
 	n := len(s.variables)
 	f := frame{
 		cells: make([]cell, n+mostElements), stamps: make([]int, n+mostElements),
@@ -144,11 +144,11 @@ func (a *analysis) get(index int) interval {
 	case index >= len(a.variables):
 		return anything()
 	}
-	if v := &a.variables[index]; v.home != nil && a.origins[v.home.Index] >= 0 {
-		return a.known.located[a.location(v.home, a.origins[v.home.Index])][v.slot].join(a.known.foreign[index])
+	if v := &a.variables[index]; v.trackedBy != nil && a.origins[v.trackedBy.Index] >= 0 {
+		return a.known.located[a.location(v.trackedBy, a.origins[v.trackedBy.Index])][v.slot].join(a.known.interference[index])
 	}
 	a.watch(&a.variableReaders[index])
-	return a.known.resting[index]
+	return a.known.global[index]
 }
 
 // either runs two branches from the same point, and joins those that can end. It reports whether one can.

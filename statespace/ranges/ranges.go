@@ -11,11 +11,11 @@ func Of(p *ir.Program) []ir.Range {
 	if p.Host != nil { // it may write anything
 		return p.DeclaredRanges()
 	}
-	s := takeSurvey(p)
+	s := summarize(p)
 	return within(s, min(base+perNode*s.size, most))
 }
 
-func within(s *survey, budget int) []ir.Range {
+func within(s *summary, budget int) []ir.Range {
 	bounds := newAnalysis(s, budget).solve()
 	if bounds == nil {
 		bounds = ignoringFlow(s)

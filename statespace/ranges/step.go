@@ -21,7 +21,7 @@ func (a *analysis) step(index int32) {
 		if c.index >= len(a.variables) {
 			continue
 		}
-		p, pc := a.variables[c.index].counts, a.cells[c.index].values
+		p, pc := a.variables[c.index].pcOf, a.cells[c.index].values
 		if p != nil && a.origins[p.Index] < 0 && pc.isPoint() && !a.place(p, int(pc.lo), true) {
 			return
 		}
@@ -50,24 +50,24 @@ func (a *analysis) finish(t *ir.Transition) {
 		if a.program.Vars[v].Scratch {
 			continue
 		}
-		home := a.variables[v].home
-		if home != nil && a.origins[home.Index] >= 0 {
+		trackedBy := a.variables[v].trackedBy
+		if trackedBy != nil && a.origins[trackedBy.Index] >= 0 {
 			a.put(v, a.accelerate(v, a.get(v)))
-			a.rest(v, a.get(v))
+			a.addGlobal(v, a.get(v))
 			continue
 		}
 		// What the step leaves unchanged is in the facts already.
 		values := a.written[v].meet(a.get(v))
-		if values.isEmpty() || home == nil && !a.narrowing() && a.found.resting[v].covers(values) {
+		if values.isEmpty() || trackedBy == nil && !a.narrowing() && a.found.global[v].covers(values) {
 			continue
 		}
 		values = a.accelerate(v, values)
-		if a.rest(v, values); home != nil {
-			a.intrude(v, values)
+		if a.addGlobal(v, values); trackedBy != nil {
+			a.interfere(v, values)
 		}
 	}
 	for _, p := range a.placed[len(t.Moves):] { // these may stay where they are, with new values
-		if a.assignsResident(p) {
+		if a.assignsTracked(p) {
 			a.jumps = append(a.jumps, jump{p, point(int64(a.origins[p.Index]))})
 		}
 	}
@@ -79,10 +79,10 @@ func (a *analysis) finish(t *ir.Transition) {
 	}
 }
 
-func (a *analysis) assignsResident(p *ir.Process) bool {
+func (a *analysis) assignsTracked(p *ir.Process) bool {
 	a.work += len(a.assigned)
 	for _, v := range a.assigned {
-		if a.variables[v].home == p {
+		if a.variables[v].trackedBy == p {
 			return true
 		}
 	}
@@ -124,8 +124,8 @@ func (a *analysis) write(v *ir.Var, index *ir.Expr, values interval) bool {
 	}
 	a.written[v.Index].absorb(values)
 	a.found.ever[v.Index].absorb(values)
-	if info.counts != nil {
-		a.jumps = append(a.jumps, jump{info.counts, values})
+	if info.pcOf != nil {
+		a.jumps = append(a.jumps, jump{info.pcOf, values})
 	}
 	a.forget(v, index)
 	if index != nil {

@@ -16,7 +16,7 @@ func (a *analysis) widen(v *variable, old, next interval, growths int) interval 
 	}
 	a.widened = true
 	limit := v.declared
-	if !a.inHaste() {
+	if !a.halfSpent() {
 		limit = limit.meet(interval{^fillBits(^next.lo), fillBits(next.hi)})
 		if next.lo >= 0 {
 			limit.lo = 0
@@ -37,7 +37,7 @@ func (a *analysis) widen(v *variable, old, next interval, growths int) interval 
 	return next
 }
 
-// fillBits rounds a bound up to one that uses all its bits, so that widening costs a small variable no room.
+// fillBits rounds a bound up to one that uses all its bits, so that widening makes a small variable no wider.
 // Past a byte it takes longer strides.
 func fillBits(bound int64) int64 {
 	for _, width := range [...]int{0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 16, 24} {

@@ -1,2 +1,3 @@
-// Package tighten makes a program smaller and faster, in ways that its request cannot tell. Promela and DVE use it.
+// Package tighten makes a program smaller and faster, in ways that the property being checked cannot observe: it
+// merges local steps, clears dead variables and drops unread ones. Promela and DVE use it.
 package tighten

@@ -76,8 +76,8 @@ func (m *merger) watch(x *ir.Expr) {
 
 const open = -1
 
-// count decides whether a location is merged. One location of each loop is not, nor one that would make chains
-// long or many.
+// count decides whether a location is merged. Each loop keeps one location that is not, and a location is also kept
+// if merging it would make the chains too long or too many.
 func (m *merger) count(p *ir.Process, l *ir.Location) int {
 	const widest, longest = 16, 64
 	if n, seen := m.paths[l]; seen {

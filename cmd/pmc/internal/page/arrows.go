@@ -8,7 +8,7 @@ import (
 	"pmc/engine"
 )
 
-// An arrow is the way of a message through a buffered channel. To is 0 if the run does not show it received.
+// An arrow joins the send of a message on a buffered channel to its receive. To is 0 if the run does not show it received.
 type arrow struct {
 	Text     string `json:"text"`
 	From     int    `json:"from"` // steps
@@ -49,7 +49,7 @@ func arrows(c *engine.Counterexample, kept func(step int) bool, lane func(proces
 			channel, content := text[:sign], text[sign+1:]
 			queue := channels[channel]
 			if text[sign] == '!' {
-				if len(messages) == 1 && holdsOnly(step, channel, content) { // others went with an earlier owner of the channel
+				if len(messages) == 1 && holdsOnly(step, channel, content) { // the others vanished with an earlier owner of the channel
 					unreceived(queue)
 					queue = queue[:0]
 				}

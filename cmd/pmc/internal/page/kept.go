@@ -8,7 +8,7 @@ import (
 
 const (
 	longestRun  = 50_000  // steps in a run that is shown whole
-	shortestCut = 1_000   // a run of so many is whole, however many runs there are
+	shortestCut = 1_000   // steps in a run that is always shown whole, however many runs there are
 	pageSteps   = 200_000 // in all the runs together
 )
 

@@ -29,7 +29,7 @@ type Page struct {
 	data    data
 }
 
-// data is what the scripts read. Its twin is the type Data in assets/run.js.
+// data is what the scripts read. It must match the type Data in assets/run.js.
 type data struct {
 	Files []file `json:"files"`
 	Runs  []*run `json:"runs"`
@@ -48,7 +48,7 @@ func Replay(ctx context.Context, m *engine.Model, t *engine.Trace) (*Page, error
 }
 
 func build(ctx context.Context, m *engine.Model, s summary, subjects []subject) (*Page, error) {
-	p, files, limit := &Page{summary: s}, newShelf(m), stepLimit(subjects)
+	p, files, limit := &Page{summary: s}, newFileTable(m), stepLimit(subjects)
 	p.summary.Model = m.Files()[0]
 	for _, subject := range subjects {
 		wanted := keptSteps(subject.run, limit)
@@ -89,12 +89,12 @@ func (p *Page) Write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	_, err = w.Write(bytes.Map(defuse, page.Bytes()))
+	_, err = w.Write(bytes.Map(sanitize, page.Bytes()))
 	return err
 }
 
-// defuse replaces the characters that could make text read as other than it is.
-func defuse(r rune) rune {
+// sanitize replaces the characters that could make text read as other than it is.
+func sanitize(r rune) rune {
 	if unicode.IsControl(r) && r != '\n' && r != '\t' || r > unicode.MaxASCII && unicode.Is(unicode.Bidi_Control, r) {
 		return unicode.ReplacementChar
 	}

@@ -7,7 +7,7 @@ import (
 	"pmc/engine"
 )
 
-// A run is a counterexample or witness. Its twin is the type RunData in assets/run.js, which describes the fields.
+// A run is a counterexample or witness. It must match the type RunData in assets/run.js, which describes the fields.
 type run struct {
 	Title     string     `json:"title"`
 	Reason    string     `json:"reason"`
@@ -84,14 +84,14 @@ func (n *numbering[T]) of(item T) int {
 
 // A framer makes the frames of one run, and the tables that they point into.
 type framer struct {
-	files            *shelf
+	files            *fileTable
 	net              bool
 	lanes, variables *numbering[string]
 	moves            *numbering[move]
 	standings        *numbering[standing]
 }
 
-func newRun(s subject, playback *engine.Playback, kept func(step int) bool, files *shelf) *run {
+func newRun(s subject, playback *engine.Playback, kept func(step int) bool, files *fileTable) *run {
 	c := s.run
 	f := &framer{files, report.OfNet(c), newNumbering[string](), newNumbering[string](), newNumbering[move](), newNumbering[standing]()}
 	r := &run{
@@ -130,7 +130,7 @@ func newRun(s subject, playback *engine.Playback, kept func(step int) bool, file
 	return r
 }
 
-// lane returns that of a process. The transitions of a net share one.
+// lane returns the number of the chart's lane for a process. The transitions of a net share one.
 func (f *framer) lane(process string) int {
 	if f.net {
 		process = "transition"

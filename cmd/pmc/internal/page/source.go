@@ -30,16 +30,16 @@ type spot struct {
 	Line int `json:"line"`
 }
 
-// A shelf numbers the files of a model, and notes which lines are visited.
-type shelf struct {
+// A fileTable numbers the files of a model, and notes which lines are visited.
+type fileTable struct {
 	main    string
 	texts   []engine.Text
 	numbers map[string]int
 	visited map[spot]bool
 }
 
-func newShelf(m *engine.Model) *shelf {
-	s := &shelf{main: filepath.Base(m.Files()[0]), numbers: map[string]int{}, visited: map[spot]bool{}}
+func newFileTable(m *engine.Model) *fileTable {
+	s := &fileTable{main: filepath.Base(m.Files()[0]), numbers: map[string]int{}, visited: map[spot]bool{}}
 	for _, text := range m.Texts() {
 		if _, known := s.numbers[text.File]; !known {
 			s.numbers[text.File], s.texts = len(s.texts), append(s.texts, text)
@@ -48,7 +48,7 @@ func newShelf(m *engine.Model) *shelf {
 	return s
 }
 
-func (s *shelf) visit(place engine.Place) spot {
+func (s *fileTable) visit(place engine.Place) spot {
 	number, known := s.numbers[place.File]
 	if !known || place.Line == 0 {
 		return spot{File: -1}
@@ -58,7 +58,7 @@ func (s *shelf) visit(place engine.Place) spot {
 	return at
 }
 
-func (s *shelf) excerpts() []file {
+func (s *fileTable) excerpts() []file {
 	files := make([]file, len(s.texts))
 	for i, text := range s.texts {
 		f, lines := &files[i], strings.Split(strings.TrimSuffix(text.Text, "\n"), "\n")
@@ -84,7 +84,7 @@ func (s *shelf) excerpts() []file {
 }
 
 // near returns the lines of a file that lie near a visited one.
-func (s *shelf) near(file int) map[int]bool {
+func (s *fileTable) near(file int) map[int]bool {
 	lines := map[int]bool{}
 	for at := range s.visited {
 		for n := at.Line - nearLines; at.File == file && n <= at.Line+nearLines; n++ {

@@ -11,7 +11,7 @@ import (
 	"pmc/engine"
 )
 
-// openWarnings is how many of a property show before the reader asks for the rest.
+// openWarnings is how many warnings of a property are visible until the reader unfolds the rest.
 const openWarnings = 3
 
 // A summary is the part of the page that needs no script.

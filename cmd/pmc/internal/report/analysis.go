@@ -12,7 +12,7 @@ import (
 	"pmc/internal/source"
 )
 
-// An analysis shows so many events of a kind, so many bounds, and so many steps at each end of a run.
+// The most that the text of an analysis shows: events of one kind, bounds, and steps at each end of a run.
 const (
 	shownEvents = 8
 	shownBounds = 60
@@ -28,7 +28,7 @@ type analysisPrinter struct {
 	silent, lost, avoided []engine.Event
 }
 
-// Analysis writes the findings, and then a summary, which so stays on the screen.
+// Analysis writes the findings, and then a summary, which comes last so that it stays on the screen.
 func Analysis(w io.Writer, model string, a *engine.Analysis) {
 	if !a.Complete {
 		fmt.Fprintf(w, "%s: %s\n  so far %s\n", engine.Inconclusive, source.Printable(a.Reason), figures(a.Figures))
@@ -127,7 +127,7 @@ func (p *analysisPrinter) run(prefix, cycle []engine.Step) {
 	table(p.w, "  ", p.rows)
 }
 
-// firstRun lists events, those of the first witness first, and writes that witness.
+// firstRun lists events in the order of their witnesses, and writes the first of those witnesses.
 func (p *analysisPrinter) firstRun(title, verb string, events []engine.Event, witness func(engine.Event) engine.WitnessID) {
 	slices.SortStableFunc(events, func(a, b engine.Event) int { return int(witness(a) - witness(b)) })
 	id := witness(events[0])
@@ -186,7 +186,7 @@ func (p *analysisPrinter) fairness() {
 	fmt.Fprintln(p.w)
 }
 
-// bounds keeps to the largest if all are too many.
+// bounds writes the ranges of the variables. If they are too many, it keeps those with the largest maxima.
 func (p *analysisPrinter) bounds() {
 	bounds := p.Bounds
 	if len(bounds) == 0 {

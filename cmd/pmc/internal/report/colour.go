@@ -24,7 +24,8 @@ const (
 // A coloured writer is one on which reports use colour.
 type coloured struct{ io.Writer }
 
-// OnScreen returns w, which leads to file, so marked that reports use colour if that is a terminal which wants it.
+// OnScreen takes a writer that writes to file. If file is a terminal that wants colour, it returns the writer with
+// a mark that makes reports use colour; otherwise it returns the writer as it is.
 func OnScreen(w io.Writer, file *os.File) io.Writer {
 	if wantsColour(os.Getenv) && term.IsTerminal(int(file.Fd())) && enableEscapes(file) {
 		return coloured{w}

@@ -12,7 +12,7 @@ import (
 	"pmc/internal/source"
 )
 
-// A label has at most so many lines, and a line so many letters.
+// The most lines in a label, and the most letters in a line.
 const (
 	labelLines = 16
 	labelWidth = 36

@@ -20,7 +20,8 @@ func Reduction(r *engine.Reduction) string {
 	return strings.TrimSuffix("not reduced: "+r.Reason, ": ")
 }
 
-// reductions writes a line for each way in which results were reduced or not, with the properties unless it is of all.
+// reductions writes each different Reduction line of the results once. A line that does not apply to all the results
+// names the properties that it applies to.
 func reductions(w io.Writer, results []engine.Result) {
 	const named = 3
 	var lines []string

@@ -11,7 +11,7 @@ import (
 	"pmc/internal/source"
 )
 
-// Check writes each counterexample, and then the verdicts, which so stay on the screen.
+// Check writes each counterexample, and then the verdicts, which come last so that they stay on the screen.
 func Check(w io.Writer, model string, r *engine.Report) {
 	for _, result := range r.Results {
 		findings(w, model, &result)

@@ -9,11 +9,11 @@ import (
 	"pmc/internal/source"
 )
 
-// shownWarnings is how many of each kind a result shows.
+// shownWarnings is how many warnings of each kind the text shows for a result.
 const shownWarnings = 5
 
-// warnings writes those of a result, a line each. One about the model starts with its place, and one about
-// a property with the name of that.
+// warnings writes the warnings of a result, a line each. One about the model starts with its position in the text,
+// and one about a property starts with the name of the property.
 func warnings(w io.Writer, model string, result *engine.Result) {
 	counts := map[engine.WarningKind]int{}
 	hidden, label := 0, paint(w, yellow, "warning:")

@@ -6,8 +6,8 @@ import (
 	"pmc/statespace/ir"
 )
 
-// A survey is what one walk over a program finds. It visits a shared node once.
-type survey struct {
+// A summary is what one walk over a program finds. The walk visits a shared node once.
+type summary struct {
 	program     *ir.Program
 	variables   []variable // by Var.Index
 	processes   []process  // by Process.Index
@@ -25,21 +25,21 @@ type survey struct {
 type variable struct {
 	initial, declared interval
 	thresholds        []int64     // sorted; near the constants that this variable is compared with
-	counts            *ir.Process // the process whose PC it is
-	// The variable is bounded at each location of its home, if it has one. Any choice of home is sound.
-	home   *ir.Process
-	slot   int         // in the residents of its home
-	writer *ir.Process // the first that was seen to assign it
-	shared bool        // another was seen too
+	pcOf              *ir.Process // the process whose PC it is
+	// If trackedBy is set, the variable has an interval for each location of that process. Any choice is sound.
+	trackedBy *ir.Process
+	slot      int         // its index in trackedBy's list of tracked variables
+	writer    *ir.Process // the first that was seen to assign it
+	shared    bool        // another was seen too
 }
 
 type process struct {
 	firstLocation int // in a numbering of the locations of all processes
-	residents     []*ir.Var
+	tracked       []*ir.Var
 }
 
-func takeSurvey(p *ir.Program) *survey {
-	s := &survey{
+func summarize(p *ir.Program) *summary {
+	s := &summary{
 		program: p, variables: make([]variable, len(p.Vars)), processes: make([]process, len(p.Processes)),
 		seenExprs: map[*ir.Expr]struct{}{}, seenStmts: map[ir.Stmt]struct{}{},
 	}
@@ -47,7 +47,7 @@ func takeSurvey(p *ir.Program) *survey {
 		s.variables[i] = variable{initial: initialValues(p.Vars[i]), declared: fromRange(declared)}
 	}
 	for i, proc := range p.Processes {
-		s.variables[proc.PC.Index].counts = proc
+		s.variables[proc.PC.Index].pcOf = proc
 		s.processes[i].firstLocation = s.locations
 		s.locations += len(proc.Locations)
 		for _, location := range proc.Locations {
@@ -65,7 +65,7 @@ func takeSurvey(p *ir.Program) *survey {
 	for i, v := range p.Vars {
 		s.variables[i].thresholds = sortedSet(s.variables[i].thresholds)
 		s.thresholds = append(s.thresholds, s.variables[i].thresholds...)
-		s.house(v)
+		s.track(v)
 	}
 	s.thresholds = sortedSet(s.thresholds)
 	return s
@@ -90,23 +90,23 @@ func initialValues(v *ir.Var) interval {
 	return values
 }
 
-// house gives a home to a scalar that changes, if it is a local or only one process assigns it.
-func (s *survey) house(v *ir.Var) {
-	const mostResidents = 64 // each costs time at every transition of its home
-	info, home := &s.variables[v.Index], v.Owner
-	if home == nil && !info.shared {
-		home = info.writer
+// track lets a process track a scalar that changes, if the scalar is its local or no other process assigns it.
+func (s *summary) track(v *ir.Var) {
+	const mostTracked = 64 // each costs time at every transition of the process
+	info, trackedBy := &s.variables[v.Index], v.Owner
+	if trackedBy == nil && !info.shared {
+		trackedBy = info.writer
 	}
-	if home == nil || info.writer == nil || info.counts != nil || v.Length > 0 || v.Scratch {
+	if trackedBy == nil || info.writer == nil || info.pcOf != nil || v.Length > 0 || v.Scratch {
 		return
 	}
-	if p := &s.processes[home.Index]; len(p.residents) < mostResidents {
-		info.home, info.slot = home, len(p.residents)
-		p.residents = append(p.residents, v)
+	if p := &s.processes[trackedBy.Index]; len(p.tracked) < mostTracked {
+		info.trackedBy, info.slot = trackedBy, len(p.tracked)
+		p.tracked = append(p.tracked, v)
 	}
 }
 
-func (s *survey) block(block []ir.Stmt, mover *ir.Process) {
+func (s *summary) block(block []ir.Stmt, mover *ir.Process) {
 	for _, stmt := range block {
 		if _, seen := s.seenStmts[stmt]; seen {
 			continue
@@ -134,7 +134,7 @@ func (s *survey) block(block []ir.Stmt, mover *ir.Process) {
 	}
 }
 
-func (s *survey) expr(e *ir.Expr) {
+func (s *summary) expr(e *ir.Expr) {
 	if e == nil || e.X == nil {
 		return
 	}
@@ -155,16 +155,16 @@ func (s *survey) expr(e *ir.Expr) {
 	s.expr(e.Z)
 }
 
-func (s *survey) indexes(array *ir.Var, index *ir.Expr) {
+func (s *summary) indexes(array *ir.Var, index *ir.Expr) {
 	if index != nil && index.Op != ir.OpConst {
 		s.compares(index, int64(array.Length))
 	}
 }
 
-func (s *survey) compares(e *ir.Expr, constant int64) {
+func (s *summary) compares(e *ir.Expr, constant int64) {
 	thresholds := &s.thresholds
 	if load, offset := linear(e); load != nil {
-		if s.variables[load.Var.Index].counts != nil {
+		if s.variables[load.Var.Index].pcOf != nil {
 			return
 		}
 		thresholds, constant = &s.variables[load.Var.Index].thresholds, constant-offset
