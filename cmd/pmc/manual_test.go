@@ -5,8 +5,11 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"pmc/engine"
 )
 
 const root = "../.."
@@ -74,6 +77,15 @@ func TestTheTutorialQuotesItsModels(t *testing.T) {
 	}
 	if len(quotes) == 0 {
 		t.Error("no quotes were found")
+	}
+}
+
+func TestThePageOfSearchOptionsNamesEveryChoice(t *testing.T) {
+	page, names := pages(t)[filepath.Join(root, "docs", "search.md")], engine.OptionNames()
+	for _, name := range slices.Concat(names.Algorithm, names.Sharing, names.Store) {
+		if !strings.Contains(page, "`"+name+"`") {
+			t.Errorf("docs/search.md does not name %s", name)
+		}
 	}
 }
 
