@@ -12,7 +12,7 @@ import (
 )
 
 func algorithms() []string {
-	return []string{"couvreur", "couvreur-shy", "gv04", "cvwy90", "se05", "tau03", "tau03-opt"}
+	return []string{"couvreur", "couvreur-shy", "gv04", "cvwy90", "se05", "tau03", "tau03-opt", "mixed"}
 }
 
 // A puzzle is a random model and automaton, with their product spelled out for the oracle.
@@ -181,9 +181,9 @@ func (p puzzle) checkLasso(t *testing.T, r Run) {
 	}
 }
 
-func (p puzzle) quarry() (*Quarry, *collector) {
+func (p puzzle) problem() (*Problem, *collector) {
 	c := &collector{wanted: 1}
-	return &Quarry{Model: p.model, Automaton: p.automaton, Acceptance: p.acceptance, Judge: c}, c
+	return &Problem{Model: p.model, Automaton: p.automaton, Acceptance: p.acceptance, Judge: c}, c
 }
 
 func TestEveryAlgorithmAgreesWithBruteForceOnARoomyTable(t *testing.T) {
@@ -197,7 +197,7 @@ func TestEveryAlgorithmAgreesWithBruteForceOnARoomyTable(t *testing.T) {
 			nonEmpty++
 		}
 		for i, name := range append(algorithms(), "") {
-			q, c := p.quarry()
+			q, c := p.problem()
 			o, search := Options{Bits: 21, Fingerprints: seed%3 == 0, Algorithm: name, Workers: 1 + (i+int(seed))%2*2, Seed: seed, Private: seed%5 == 0}, Search
 			if name == "" {
 				search = Hunt
@@ -220,7 +220,7 @@ func TestAFullTableInventsNoCycle(t *testing.T) {
 	for seed := range uint64(60) {
 		p := newPuzzle(seed, 150)
 		for _, name := range algorithms() {
-			q, c := p.quarry()
+			q, c := p.problem()
 			if err := Search(t.Context(), q, Options{Bits: 9, Hashes: 1 + int(seed%5), Algorithm: name, Seed: seed}, NewLog()); errors.Is(err, errDone) {
 				p.checkLasso(t, c.runs[0])
 				found++
@@ -234,8 +234,8 @@ func TestAFullTableInventsNoCycle(t *testing.T) {
 	}
 }
 
-// often returns the quarry of the runs in which atom 0 is true infinitely often.
-func often(m *numeric, atom func(uint32) bool) (*Quarry, *collector) {
+// often returns the problem of the runs in which atom 0 is true infinitely often.
+func often(m *numeric, atom func(uint32) bool) (*Problem, *collector) {
 	m.letter = func(s uint32) automaton.Letter {
 		if atom(s) {
 			return 1
@@ -243,7 +243,7 @@ func often(m *numeric, atom func(uint32) bool) (*Quarry, *collector) {
 		return 0
 	}
 	a := &automaton.Automaton{Sets: 1, Edges: [][]automaton.Edge{{{Guard: automaton.Cube{True: 1}, Marks: 1}, {Guard: automaton.Cube{False: 1}}}}}
-	return puzzle{m, a, fair.New(a, nil)}.quarry()
+	return puzzle{m, a, fair.New(a, nil)}.problem()
 }
 
 func TestNestedSearchTakesOverWhenLiveStatesOutgrowTheirRoom(t *testing.T) {
@@ -273,7 +273,7 @@ func TestNestedSearchTakesOverWhenLiveStatesOutgrowTheirRoom(t *testing.T) {
 func TestReportSaysThatCouvreurStandsInForStreettPairs(t *testing.T) {
 	p := newPuzzle(0, 5)
 	p.acceptance = fair.New(p.automaton, []fair.Assumption{{Strong: true, Action: -1}})
-	q, _ := p.quarry()
+	q, _ := p.problem()
 	log := NewLog()
 	if _ = Search(t.Context(), q, Options{Bits: 16, Algorithm: "tau03"}, log); !strings.HasPrefix(log.Figures().Method, "couvreur in place of tau03") {
 		t.Errorf("the method is %q", log.Figures().Method)
@@ -302,7 +302,7 @@ func TestRunIntoATerminalStateNeedsNoCycle(t *testing.T) {
 		letter: func(s uint32) automaton.Letter { return automaton.Letter(min(s/100, 1)) },
 	}
 	a := &automaton.Automaton{Sets: 1, Edges: [][]automaton.Edge{{{}, {To: 1, Guard: automaton.Cube{True: 1}}}, {{To: 1, Marks: 1}}}}
-	q, c := puzzle{m, a, fair.New(a, nil)}.quarry()
+	q, c := puzzle{m, a, fair.New(a, nil)}.problem()
 	c.finite = true
 	if err := Hunt(t.Context(), q, Options{Bits: 20}, NewLog()); !errors.Is(err, errDone) || len(c.runs[0].Prefix) != 101 || len(c.runs[0].Cycle) != 0 {
 		t.Errorf("the hunt returns %v with %v", err, c.runs)

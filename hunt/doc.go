@@ -3,7 +3,7 @@
 // [Search] is one systematic search on a lossy table, by many workers. [Hunt] is one worker's endless series of
 // varied searches, steered toward what it has seldom seen; it depends on nothing but its seed and its sizes, so
 // a swarm is several calls with different seeds. Both may miss violations, and neither invents one: whatever
-// closes a cycle or lies on a path is kept exactly. A [Diver] serves an exact search instead: it looks for failures
+// closes a cycle or lies on a path is kept exactly. A [Probe] serves an exact search instead: it looks for failures
 // far deeper than breadth first would soon get.
 //
 // A state here is one of the model or, for a temporal property, of its product with an automaton.

@@ -24,6 +24,7 @@ const (
 type hunter struct {
 	*worker
 	options Options
+	turns   turns
 	origin  []byte
 	trail   *trail
 	scout   *scout
@@ -54,7 +55,7 @@ type strategy struct {
 
 // Hunt searches until ctx ends or the judge returns an error. It returns nil only if one search has seen every
 // state, as far as 64-bit fingerprints can tell.
-func Hunt(ctx context.Context, q *Quarry, o Options, log *Log) error {
+func Hunt(ctx context.Context, q *Problem, o Options, log *Log) error {
 	if err := o.prepare(q); err != nil {
 		return err
 	}
@@ -63,13 +64,15 @@ func Hunt(ctx context.Context, q *Quarry, o Options, log *Log) error {
 	return h.pursue(ctx, h.strategies())
 }
 
-func newHunter(q *Quarry, o Options, log *Log) *hunter {
+func newHunter(q *Problem, o Options, log *Log) *hunter {
 	eighth := o.Stack / 8
 	h := &hunter{worker: newWorker(q, log, o.Seed, 2*eighth), options: o, trail: newTrail(2 * eighth)}
 	h.random, h.seen, h.origin, h.scout = random(h.next()), newSample(ownSample), h.initial(), newScout(h.stepper, eighth)
+	h.turns.workers = []*worker{h.worker}
 	queue := 3 * eighth
 	if q.Automaton != nil {
 		queue, h.stack = eighth, newStack(h.worker, 2*eighth)
+		h.stack.poll = func() error { h.turns.offer(); return nil }
 	}
 	h.sweep = newSweep([]*worker{h.worker}, h.trail, queue)
 	h.sweep.scout = h.scout
@@ -200,6 +203,7 @@ func (h *hunter) sweepFrom(ctx context.Context, rare bool, beam, limit int, stat
 	s.beam, s.limit, s.order = beam, min(limit, capacity), order(max(h.below(2*int(orders))-int(orders), 0))
 	s.startAt(h.start(rare))
 	for began := h.expanded; !s.done() && !h.spent() && h.expanded-began < states; {
+		h.turns.offer()
 		if err := s.advance(ctx, int(min(states-(h.expanded-began), 4*chunk))); err != nil {
 			return err
 		}
@@ -234,6 +238,8 @@ func (h *hunter) cycles(ctx context.Context, rare bool) error {
 	k, name := h.stack, h.options.Algorithm
 	if name == "" {
 		name = [...]string{couvreurName, shyName, shyName, se05Name}[h.below(4)]
+	} else if name == mixedName {
+		name = [...]string{couvreurName, tau03OptName}[h.below(2)]
 	}
 	for !h.spent() {
 		state, n := h.start(rare)

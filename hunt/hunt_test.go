@@ -74,7 +74,7 @@ func TestPathsSurviveCompaction(t *testing.T) {
 }
 
 // huntFor ends a hunt once it has expanded some states.
-func huntFor(t *testing.T, q *Quarry, o Options, states int) (Figures, error) {
+func huntFor(t *testing.T, q *Problem, o Options, states int) (Figures, error) {
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	limited, log := *q.Model.(*numeric), NewLog()
@@ -177,7 +177,7 @@ func TestRareStatesLeadThroughALockThatBlindSearchesCannotOpen(t *testing.T) {
 func TestIncompleteStateEndsTheSearch(t *testing.T) {
 	m := grid(30)
 	m.flags = func(s uint32) statespace.Flags { return statespace.Outgrown * statespace.Flags(s/(29<<16|29)) }
-	for _, search := range []func(context.Context, *Quarry, Options, *Log) error{Search, Hunt} {
+	for _, search := range []func(context.Context, *Problem, Options, *Log) error{Search, Hunt} {
 		q, _ := safety(m, 1)
 		stop, ok := errors.AsType[*Incomplete](search(t.Context(), q, Options{Bits: 20}, NewLog()))
 		if !ok || number(stop.State) != 29<<16|29 {

@@ -28,6 +28,9 @@ type Figures struct {
 	Deadlocks, Faults uint64
 	Method            string
 	Searches          uint64 // of hunts
+	// In a Search for cycles, Announced counts the removed components that workers have named to each other, and
+	// Skipped the states that they did not enter because another had removed them.
+	Announced, Skipped uint64
 	// Table is that of the search that stored the most.
 	Table
 	// Coverage estimates the part of the reachable states that was seen, or is 0. It errs on the high side.

@@ -135,9 +135,9 @@ func (c *collector) Found(r Run) error {
 	return nil
 }
 
-func safety(m *numeric, wanted int) (*Quarry, *collector) {
+func safety(m *numeric, wanted int) (*Problem, *collector) {
 	c := &collector{wanted: wanted}
-	return &Quarry{Model: m, Flags: statespace.Asserted, Judge: c}, c
+	return &Problem{Model: m, Flags: statespace.Asserted, Judge: c}, c
 }
 
 // checkRun fails unless the run is one of the model.

@@ -32,6 +32,7 @@ type campaign struct {
 	Options
 	log       *Log
 	workers   []*worker
+	turns     turns
 	bits      int
 	tentative bool // Hashes may yet be lowered
 
@@ -42,7 +43,7 @@ type campaign struct {
 // Search visits each state that it can tell from the others, until there are no more, ctx ends, or the judge
 // returns an error. Without an automaton, the workers share one breadth-first sweep. With one, each looks for
 // a cycle in an order of its own, and they share the table.
-func Search(ctx context.Context, q *Quarry, o Options, log *Log) error {
+func Search(ctx context.Context, q *Problem, o Options, log *Log) error {
 	if err := o.prepare(q); err != nil {
 		return err
 	}
@@ -54,6 +55,7 @@ func Search(ctx context.Context, q *Quarry, o Options, log *Log) error {
 	for range o.Workers {
 		c.workers = append(c.workers, newWorker(q, log, seeds.next(), o.Stack/4))
 	}
+	c.turns.workers = c.workers
 	if c.tentative = o.Hashes == 0 && !o.Fingerprints; c.tentative {
 		c.Hashes = manyHashes
 	}
@@ -118,6 +120,7 @@ func (c *campaign) sweep(ctx context.Context) error {
 		if s.tail-s.head > s.limit/2 {
 			c.log.ran("depth first while the queue was long")
 		}
+		c.turns.offer()
 		err := s.advance(ctx, math.MaxInt)
 		var sum lane
 		var crowded error
@@ -149,9 +152,16 @@ func (c *campaign) cycles(ctx context.Context) error {
 	}
 	// A worker that has run out of states stops the others, but not one that is shortening a lasso.
 	group, shared := errgroup.WithContext(ctx)
+	var working sync.RWMutex // held for writing during a turn
 	results := make([]error, len(c.workers))
 	for i, w := range c.workers {
 		group.Go(func() error {
+			working.RLock()
+			defer working.RUnlock()
+			name := name
+			if name == mixedName && i%2 == 1 {
+				name = tau03OptName
+			}
 			results[i] = offheap.Guard(func() error {
 				k := newStack(w, c.Stack/4*3)
 				defer k.free()
@@ -160,7 +170,18 @@ func (c *campaign) cycles(ctx context.Context) error {
 				}
 				defer func() { _ = c.publish(i) }() // it is too late for a larger table
 				k.approach = func(s *stepper) []byte { return s.initial() }
-				k.poll = func() error { return errors.Join(shared.Err(), c.publish(i)) }
+				k.poll = func() error {
+					if w.Turn != nil {
+						working.RUnlock()
+						if i == 0 {
+							working.Lock()
+							c.turns.offer()
+							working.Unlock()
+						}
+						working.RLock()
+					}
+					return errors.Join(shared.Err(), c.publish(i))
+				}
 				return k.search(ctx, name, w.initial())
 			})
 			return errEnded

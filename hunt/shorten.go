@@ -30,7 +30,7 @@ type shortening struct {
 
 func (w *worker) newShortening(ctx context.Context) *shortening {
 	if w.shortener == nil {
-		w.shortener = newStepper(w.Quarry)
+		w.shortener = newStepper(w.Problem)
 	}
 	return &shortening{stepper: w.shortener, ctx: ctx, spare: w.spare}
 }

@@ -15,6 +15,8 @@ const (
 	couvreurName = "couvreur"
 	shyName      = "couvreur-shy"
 	se05Name     = "se05"
+	tau03OptName = "tau03-opt"
+	mixedName    = "mixed"
 
 	pollPeriod = 512 // expansions
 )
@@ -42,7 +44,8 @@ func cycleSearchNamed(name string) (cycleSearch, bool) {
 		"cvwy90":     {run: (*stack).cvwy90, flat: true},
 		se05Name:     {run: (*stack).se05, flat: true},
 		"tau03":      {run: (*stack).tau03},
-		"tau03-opt":  {run: (*stack).tau03Opt},
+		tau03OptName: {run: (*stack).tau03Opt},
+		mixedName:    {run: (*stack).couvreur, general: true},
 	}[name]
 	return search, known
 }

@@ -22,7 +22,7 @@ const (
 
 // A stepper computes successors for one goroutine. Its last batch is in sources, successors and edgeMarks.
 type stepper struct {
-	*Quarry
+	*Problem
 	expander        statespace.Expander
 	modelSize, size int
 	words           int // of marks
@@ -42,8 +42,8 @@ type stepper struct {
 	stateMarks  marks
 }
 
-func newStepper(q *Quarry) *stepper {
-	s := &stepper{Quarry: q, expander: q.Model.NewExpander(), modelSize: q.Model.StateSize(), size: q.Model.StateSize()}
+func newStepper(q *Problem) *stepper {
+	s := &stepper{Problem: q, expander: q.Model.NewExpander(), modelSize: q.Model.StateSize(), size: q.Model.StateSize()}
 	if q.Automaton == nil {
 		return s
 	}

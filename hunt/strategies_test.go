@@ -23,7 +23,7 @@ func BenchmarkStrategies(b *testing.B) {
 	scattered := cube(30).failingAt(func(s uint32) bool { return s*0x9e3779b1>>12 == 12345 })
 	for i, m := range []*numeric{near, scattered, counter, lock(100)} {
 		b.Run("model="+[]string{"near", "scattered", "counter", "lock"}[i], func(b *testing.B) {
-			compareStrategies(b, func() *Quarry {
+			compareStrategies(b, func() *Problem {
 				q, c := safety(m, 1)
 				c.alike = true
 				q.Fields = []Field{{0, 10}, {10, 10}, {20, 12}}
@@ -33,14 +33,14 @@ func BenchmarkStrategies(b *testing.B) {
 	}
 }
 
-func compareStrategies(b *testing.B, newQuarry func() *Quarry) {
+func compareStrategies(b *testing.B, newProblem func() *Problem) {
 	const limit = 4_000_000
 	for _, name := range []string{"mix", "breadth first", "depth first", "random walks", "sweeps from rare states", "walks from rare states"} {
 		b.Run("strategy="+strings.ReplaceAll(name, " ", "-"), func(b *testing.B) {
 			var seed, states, found uint64
 			for b.Loop() {
 				seed++
-				h := newHunter(newQuarry(), Options{Bits: 28, Stack: 64 << 20, Seed: seed}, NewLog())
+				h := newHunter(newProblem(), Options{Bits: 28, Stack: 64 << 20, Seed: seed}, NewLog())
 				strategies := slices.DeleteFunc(h.strategies(), func(s *strategy) bool { return name != "mix" && s.name != name })
 				if errors.Is(h.pursue(&quota{b.Context(), h.worker, limit}, strategies), errDone) {
 					found++

@@ -56,6 +56,7 @@ func (h *hunter) walk(ctx context.Context, rare bool) error {
 		f.restart(i)
 	}
 	for !h.spent() {
+		h.turns.offer()
 		if h.trail.overgrown() {
 			if h.scout.compact(h.trail, f.nodes); h.trail.room() < h.trail.capacity()/3 {
 				return nil

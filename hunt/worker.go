@@ -35,7 +35,7 @@ type worker struct {
 	_       [64]byte
 }
 
-func newWorker(q *Quarry, log *Log, seed uint64, spare int) *worker {
+func newWorker(q *Problem, log *Log, seed uint64, spare int) *worker {
 	return &worker{stepper: newStepper(q), random: random(seed), log: log, spare: spare}
 }
 

@@ -30,6 +30,7 @@ type components struct {
 	live    stack[graph.State]
 	roots   stack[root]
 	leaving uint32 // live states, at the top, that belong to a finished component
+	named   rank   // the lowest live state that another worker has announced as removed, or unseen
 	touched rank   // keeps the loads of load from being optimized away
 }
 
@@ -77,7 +78,22 @@ func (c *components) leave(depth uint32) bool {
 }
 
 // finish declares the live states from a rank on to be a finished component.
-func (c *components) finish(first rank) { c.leaving = c.live.size + 1 - uint32(first) }
+func (c *components) finish(first rank) {
+	c.leaving = c.live.size + 1 - uint32(first)
+	if first <= c.named {
+		c.named = unseen
+	}
+}
+
+// finishedRoot returns the root of the finished component.
+func (c *components) finishedRoot() graph.State { return *c.live.at(c.live.size - c.leaving) }
+
+// name notes that another worker has announced the component of s as removed.
+func (c *components) name(s graph.State) {
+	if r := c.lookUp(s); r != unseen && uint32(r) <= c.live.size-c.leaving && (c.named == unseen || r < c.named) {
+		c.named = r
+	}
+}
 
 // remove removes one state of the finished component.
 func (c *components) remove() graph.State {

@@ -50,7 +50,7 @@ func newCondition(g graph.Graph) (*condition, error) {
 	if c.formula == nil {
 		c.formula, c.plain = automaton.GeneralizedBuchi(c.sets), c.labels == nil
 	}
-	if err := c.inspect(c.formula); err != nil {
+	if err := c.inspect(c.formula, 0); err != nil {
 		return nil, err
 	}
 	c.formula = combine(automaton.AllOf, &automaton.Condition{Op: automaton.Inf, Set: c.sets}, c.formula)
@@ -59,16 +59,17 @@ func newCondition(g graph.Graph) (*condition, error) {
 }
 
 // inspect checks a formula, and notes whether it uses Fin.
-func (c *condition) inspect(f *automaton.Condition) error {
+func (c *condition) inspect(f *automaton.Condition, depth int) error {
+	const deepest = 1 << 16 // a formula that is deeper is taken to contain itself
 	switch {
-	case f == nil || f.Op > automaton.AnyOf:
+	case f == nil || f.Op > automaton.AnyOf || depth > deepest:
 		return errors.New("the acceptance condition is malformed")
 	case isAtom(f) && (f.Set < 0 || f.Set >= c.sets):
 		return fmt.Errorf("the acceptance condition names set %d, but the graph has %d sets", f.Set, c.sets)
 	}
 	c.hasFin = c.hasFin || f.Op == automaton.Fin
 	for _, operand := range f.Operands {
-		if err := c.inspect(operand); err != nil {
+		if err := c.inspect(operand, depth+1); err != nil {
 			return err
 		}
 	}

@@ -12,7 +12,11 @@ import (
 func CountComponents(ctx context.Context, g graph.Graph) (uint64, error) {
 	var count uint64
 	err := offheap.Guard(func() error {
-		return decompose(ctx, g.Cursor(0), g.Roots(), func(s, root graph.State) {
+		roots, err := rootsOf(g)
+		if err != nil {
+			return err
+		}
+		return decompose(ctx, g.Cursor(0), roots, func(s, root graph.State) {
 			if s == root {
 				count++
 			}

@@ -17,7 +17,7 @@ import (
 // reorders the edges of one state, as the thesis's "shy-" does, and not those of a whole component, which would all
 // have to be stored. For SharePartial, see ufscc.
 type couvreur struct {
-	sweep
+	dfs
 	marks stack[componentMarks] // one for each root
 }
 
@@ -26,7 +26,7 @@ type componentMarks struct {
 	arrival automaton.Marks // of the edge by which the path enters the component
 }
 
-func newCouvreur(w *worker, shy bool) *couvreur { return &couvreur{sweep: newSweep(w, shy)} }
+func newCouvreur(w *worker, shy bool) *couvreur { return &couvreur{dfs: newDFS(w, shy)} }
 
 func (c *couvreur) step() event {
 	switch {
@@ -89,6 +89,6 @@ func (c *couvreur) leave() event {
 }
 
 func (c *couvreur) free() {
-	c.sweep.free()
+	c.dfs.free()
 	c.marks.free()
 }

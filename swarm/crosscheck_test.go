@@ -96,10 +96,6 @@ func checkRemoved(s *Swarm, g sample) error {
 }
 
 func isRemoved(s *Swarm, state graph.State) bool {
-	if s.sets != nil {
-		s.sets.touch(state)
-		return s.sets.dead(s.sets.find(state))
-	}
 	return s.removed != nil && s.removed.has(state)
 }
 
@@ -208,7 +204,7 @@ func interleave(ctx context.Context, s *Swarm, r *rand.Rand) (Outcome, error) {
 		next, stop := iter.Pull(func(yield func(struct{}) bool) {
 			for suspend = yield; first == nil; pause() {
 				if r.IntN(4) == 0 {
-					w.listenAt, w.announceAt = 0, 0
+					w.listenAt, w.outbox.dueAt = 0, 0
 				}
 				if err := w.advance(1); err != nil {
 					first = err
@@ -242,7 +238,7 @@ func TestUnevenSchedulesAgreeWithTheOracle(t *testing.T) {
 func TestInterleavedUnionsAgreeWithTheOracle(t *testing.T) {
 	t.Parallel()
 	for seed, g := range samples(1500, 700, 16) {
-		for _, algorithm := range []Algorithm{Couvreur, CouvreurShy} {
+		for _, algorithm := range []Algorithm{Couvreur, CouvreurShy, Mixed} {
 			crossCheck(t, g, Options{Algorithm: algorithm, Workers: 2 + int(seed%4)}, seed, interleave)
 		}
 	}

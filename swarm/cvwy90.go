@@ -15,7 +15,7 @@ import (
 // path, and then that path takes it to its goal.
 type cvwy90 struct{ nested }
 
-func newCVWY90(w *worker) *cvwy90 {
+func newCVWY90(w *worker) search {
 	c := new(cvwy90)
 	c.init(w, c)
 	return c

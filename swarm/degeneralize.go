@@ -40,8 +40,8 @@ func (d *degeneralizer) Successors(s graph.State, edges []graph.Edge) ([]graph.E
 	return edges, err
 }
 
-// degeneralize makes the edges of a new sweep have one mark or none.
-func (s *sweep) degeneralize() {
+// degeneralize makes the edges of a new dfs have one mark or none.
+func (s *dfs) degeneralize() {
 	if sets := s.worker.swarm.condition.sets; sets > 1 {
 		s.copies = &degeneralizer{cursor: s.worker.cursor, levels: graph.State(sets)}
 		s.path.cursor, s.path.acceptance = s.copies, newAcceptance(1)

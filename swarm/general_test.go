@@ -102,7 +102,7 @@ func TestAConditionThatAnAlgorithmCannotCheckFallsToCouvreur(t *testing.T) {
 			fallback = algorithm
 		}
 		for g, want := range map[*testGraph]Algorithm{narrow: algorithm, wide: fallback, coBuchi: fallback} {
-			s := mustNew(t, g, Options{Algorithm: algorithm})
+			s := mustNew(t, g, Options{Algorithm: algorithm, Workers: 2})
 			if s.Close(); s.Algorithm() != want {
 				t.Errorf("%s on %d sets: %s runs", algorithm, g.sets, s.Algorithm())
 			}

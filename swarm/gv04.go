@@ -11,13 +11,13 @@ import "pmc/graph"
 // a component is caught in one of these ways before the component is finished. A finished one is thus barren, and
 // is removed for all workers.
 type gv04 struct {
-	sweep
+	dfs
 	lowlinks stack[rank] // of each live state
 	sources  stack[rank] // for each state of the path, the source of the last accepting edge before it, or unseen
 }
 
-func newGV04(w *worker) *gv04 {
-	g := &gv04{sweep: newSweep(w, false)}
+func newGV04(w *worker) search {
+	g := &gv04{dfs: newDFS(w, false)}
 	g.degeneralize()
 	return g
 }
@@ -86,7 +86,7 @@ func (g *gv04) leave() event {
 }
 
 func (g *gv04) free() {
-	g.sweep.free()
+	g.dfs.free()
 	g.lowlinks.free()
 	g.sources.free()
 }

@@ -55,7 +55,7 @@ func (s *Swarm) surelyVisited() int64 {
 	for _, w := range s.workers {
 		most = max(most, w.stats.States-w.again)
 	}
-	if s.algorithm.degeneralizes() {
+	if s.algorithm.check().oneSet {
 		return most / int64(max(s.condition.sets, 1))
 	}
 	return most

@@ -83,7 +83,7 @@ func TestANearCycleIsPreferredToTheOneFound(t *testing.T) {
 		wentFar := false
 		for seed := range uint64(8) {
 			s := found(t, g, Options{Algorithm: algorithm, Workers: 1, Seed: seed})
-			wentFar = wentFar || s.stats()[0].Depth >= far
+			wentFar = wentFar || s.Stats()[0].Depth >= far
 			if length := lassoLength(t, s, g); length != 2 {
 				t.Errorf("%s, seed %d: the lasso has %d edges", algorithm, seed, length)
 			}

@@ -22,15 +22,22 @@ func (set *Set) Close() { set.states.free() }
 // It is one search, on cursor 0, whatever the options; it only checks them. It visits each state once for
 // generalized Büchi acceptance, and at most once more for each Fin set of a Streett, Rabin or parity condition.
 func Live(ctx context.Context, g graph.Graph, o Options) (*Set, error) {
-	c, err := newCondition(g)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := o.resolved(c); err != nil {
-		return nil, err
-	}
 	l := &liveness{set: new(Set)}
-	if err := offheap.Guard(func() error { return takeCensus(ctx, c, g.Cursor(0), g.Roots(), l) }); err != nil {
+	err := offheap.Guard(func() error {
+		c, err := newCondition(g)
+		if err != nil {
+			return err
+		}
+		if _, err := o.resolved(c); err != nil {
+			return err
+		}
+		roots, err := rootsOf(g)
+		if err != nil {
+			return err
+		}
+		return takeCensus(ctx, c, g.Cursor(0), roots, l)
+	})
+	if err != nil {
 		l.set.Close()
 		return nil, err
 	}

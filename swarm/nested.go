@@ -14,7 +14,7 @@ import (
 // that leaves it comes back, and none has entered before. So C is searched as if it were alone, and if it has an
 // accepting cycle, that is found before its root is left. By induction, a finished component is barren.
 type nested struct {
-	sweep
+	dfs
 	rules    nestedRules
 	red      path
 	reddened bitmap
@@ -33,7 +33,7 @@ type nestedRules interface {
 }
 
 func (n *nested) init(w *worker, rules nestedRules) {
-	*n = nested{sweep: newSweep(w, false), rules: rules, red: w.newPath(false)}
+	*n = nested{dfs: newDFS(w, false), rules: rules, red: w.newPath(false)}
 	n.degeneralize()
 	n.red.cursor = n.path.cursor
 }
@@ -124,7 +124,7 @@ func (n *nested) leave() event {
 }
 
 func (n *nested) free() {
-	n.sweep.free()
+	n.dfs.free()
 	n.red.free()
 	n.reddened.free()
 	n.arrivals.free()
@@ -133,7 +133,7 @@ func (n *nested) free() {
 // The next methods serve tau03 too.
 
 // pushBlue enters a state. Components are followed only if there are others to tell of them.
-func (s *sweep) pushBlue(state graph.State) {
+func (s *dfs) pushBlue(state graph.State) {
 	s.path.push(state)
 	if s.removed == nil {
 		s.found.number(state)
@@ -143,21 +143,21 @@ func (s *sweep) pushBlue(state graph.State) {
 	s.worker.entered(s.path.depth())
 }
 
-func (s *sweep) popBlue() event {
+func (s *dfs) popBlue() event {
 	if s.removed != nil {
 		s.found.leave(s.path.depth())
 	}
 	return s.pop()
 }
 
-func (s *sweep) pushRed(red *path, state graph.State) {
+func (s *dfs) pushRed(red *path, state graph.State) {
 	red.push(state)
 	s.worker.again++
 	s.worker.entered(s.path.depth() + red.depth())
 }
 
 // nextLive takes a step of a red search, whose top is loaded. If that follows an edge to a live state, it returns it.
-func (s *sweep) nextLive(red *path) (graph.State, bool) {
+func (s *dfs) nextLive(red *path) (graph.State, bool) {
 	e, ok := red.peek()
 	if !ok {
 		red.pop()

@@ -1,7 +1,9 @@
 package swarm
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"pmc/graph"
 )
@@ -148,12 +150,15 @@ func (p *path) refill() ([]graph.Edge, error) {
 
 // fetch appends the edges of a state to the window, in the path's order, and returns them.
 func (p *path) fetch(s graph.State) ([]graph.Edge, error) {
-	all, err := p.cursor.Successors(s, p.edges)
+	all, err := appendEdges(p.cursor, s, p.edges)
 	if err != nil {
 		return nil, err
 	}
 	edges, random := all[len(p.edges):], p.order.at(s)
 	for i, e := range edges {
+		if e.To == graph.None {
+			return nil, fmt.Errorf("an edge of state %d leads to graph.None", s)
+		}
 		e.Marks = p.acceptance.of(e.Marks)
 		j := random >> 32 * uint64(i+1) >> 32
 		edges[i] = edges[j]
@@ -162,6 +167,27 @@ func (p *path) fetch(s graph.State) ([]graph.Edge, error) {
 	}
 	p.edges = all
 	return edges, nil
+}
+
+// appendEdges calls a cursor, and catches one that returns only the new edges. That would change the verdict.
+func appendEdges(cursor graph.Cursor, s graph.State, edges []graph.Edge) ([]graph.Edge, error) {
+	n := len(edges)
+	var last graph.Edge
+	if n > 0 {
+		last = edges[n-1]
+	}
+	all, err := cursor.Successors(s, edges)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(all) < n || n > 0 && all[n-1] != last:
+		return nil, fmt.Errorf("the cursor must append the edges of state %d to the slice that it is given", s)
+	case len(all) == 0:
+		return edges, nil
+	case n == 0 && &all[0] != &edges[:1][0]: // it may be the cursor's own, and is about to be shuffled
+		return slices.Clone(all), nil
+	}
+	return all, nil
 }
 
 // peek returns the top's next edge, if it has one.

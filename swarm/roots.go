@@ -1,6 +1,8 @@
 package swarm
 
 import (
+	"errors"
+	"slices"
 	"sync/atomic"
 
 	"pmc/graph"
@@ -8,6 +10,15 @@ import (
 
 // chunksPerWorker bounds the number of chunks, and so the writes to rootChunks, whatever the number of roots.
 const chunksPerWorker = 16
+
+// rootsOf returns the roots of a graph, after checking them.
+func rootsOf(g graph.Graph) ([]graph.State, error) {
+	roots := g.Roots()
+	if slices.Contains(roots, graph.None) {
+		return nil, errors.New("a root of the graph is graph.None")
+	}
+	return roots, nil
+}
 
 // rootChunks divides the roots. Nobody owns a chunk: any worker may search any chunk that is not settled, so with
 // fewer roots than workers all still have work, and none waits for a slow one.

@@ -17,7 +17,7 @@ type se05 struct {
 	weights weights
 }
 
-func newSE05(w *worker) *se05 {
+func newSE05(w *worker) search {
 	s := new(se05)
 	s.init(w, s)
 	return s

@@ -17,7 +17,7 @@ func Simulate(ctx context.Context, g graph.Graph, o Options) (Outcome, []WorkerS
 	}
 	defer s.Close()
 	outcome, err := s.simulate(ctx)
-	return outcome, s.stats(), err
+	return outcome, s.Stats(), err
 }
 
 func (s *Swarm) simulate(ctx context.Context) (Outcome, error) {

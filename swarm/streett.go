@@ -22,7 +22,7 @@ import (
 // Departures: the thesis follows the avoided edges last, behind barriers, to find the rest of the component. Here
 // the states of the component are listed, and each is a root of the pass.
 type streett struct {
-	sweep
+	dfs
 	judge
 	pass            // the innermost one; allowed is nil for the whole graph
 	floor rank      // live states up to this rank are outside the pass
@@ -67,7 +67,7 @@ const clearedPerStep = 16
 
 func newStreett(w *worker, shy bool) *streett {
 	c := w.swarm.condition
-	s := &streett{sweep: newSweep(w, shy), judge: newJudge(c), pass: pass{goal: c.formula}, top: c.newMarks()}
+	s := &streett{dfs: newDFS(w, shy), judge: newJudge(c), pass: pass{goal: c.formula}, top: c.newMarks()}
 	s.path.acceptance = c.first
 	return s
 }
@@ -82,7 +82,8 @@ func (s *streett) begin(root graph.State) {
 func (s *streett) step() event {
 	switch {
 	case s.found.leaving > 0:
-		s.dispose(s.found.remove())
+		root := s.found.finishedRoot()
+		s.dispose(s.found.remove(), root)
 		return proceeded
 	case s.path.depth() > 0 && !s.path.loaded:
 		if s.unwinding && s.path.depth() > s.base && s.unwind() {
@@ -167,20 +168,20 @@ func (s *streett) leave() event {
 }
 
 // dispose deals with a state of a finished component.
-func (s *streett) dispose(state graph.State) {
+func (s *streett) dispose(state, root graph.State) {
 	switch n := len(s.refinements); {
 	case n == 0:
-		s.retire(state)
+		s.retire(state, root)
 	case s.members.size < s.refinements[n-1].cleared:
 		s.members.push(state)
 	}
 }
 
-func (s *streett) retire(state graph.State) {
+func (s *streett) retire(state, root graph.State) {
 	if s.census != nil {
 		s.census.retire(s, state)
 	}
-	s.publish(state)
+	s.publish(state, root)
 }
 
 // between takes a step when the path of the innermost pass is empty.
@@ -211,7 +212,8 @@ func (s *streett) refine(r *refinement) {
 			s.pass, r.cleared, r.next = next, r.first, r.first
 		}
 	case len(s.refinements) == 1 && s.members.size > 0:
-		s.retire(s.members.pop())
+		first := *s.members.at(0)
+		s.retire(s.members.pop(), first)
 	default:
 		s.members.size, s.pass, s.floor, s.base = r.first, r.outer, r.floor, r.base
 		s.refinements = s.refinements[:len(s.refinements)-1]
@@ -239,7 +241,7 @@ func takeCensus(ctx context.Context, c *condition, cursor graph.Cursor, roots []
 }
 
 func (s *streett) free() {
-	s.sweep.free()
+	s.dfs.free()
 	s.lower.free()
 	s.edges.free()
 	s.members.free()

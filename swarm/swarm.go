@@ -41,6 +41,9 @@ type WorkerStats struct {
 	Skipped int64 // states never entered because another worker had removed them
 	Unwound int64 // states dropped from the stack because another worker had removed them
 	Depth   int64 // deepest stack
+	// Announced counts the removed components that the worker has named to the others. Where it removes small
+	// ones in quick succession, it names only some.
+	Announced int64
 }
 
 var (
@@ -57,8 +60,8 @@ type Swarm struct {
 	acceptance acceptance // of the first word of marks
 	workers    []*worker
 	roots      *rootChunks
-	removed    *bitmap    // only with ShareRemoved
-	sets       *unionFind // only with SharePartial
+	removed    *removedStates // nil with ShareNone
+	sets       *unionFind     // only with SharePartial
 
 	leastShared int64 // see usualLeastShared
 
@@ -68,7 +71,17 @@ type Swarm struct {
 
 // New prepares a search of g, which may be a [graph.General]. It takes the cursors numbered below o.Workers.
 // The caller must Close the swarm.
-func New(g graph.Graph, o Options) (*Swarm, error) {
+//
+// Here and in every other function of the package, a panic in a method of g is returned as an error.
+func New(g graph.Graph, o Options) (s *Swarm, err error) {
+	err = offheap.Guard(func() error {
+		s, err = newSwarm(g, o)
+		return err
+	})
+	return s, err
+}
+
+func newSwarm(g graph.Graph, o Options) (*Swarm, error) {
 	c, err := newCondition(g)
 	if err != nil {
 		return nil, err
@@ -77,16 +90,21 @@ func New(g graph.Graph, o Options) (*Swarm, error) {
 		return nil, err
 	}
 	s := &Swarm{graph: g, algorithm: o.Algorithm, condition: c, acceptance: c.first, leastShared: usualLeastShared}
-	s.roots = newChunks(g.Roots(), len(g.Roots()), o.Workers)
+	roots, err := rootsOf(g)
+	if err != nil {
+		return nil, err
+	}
+	s.roots = newChunks(roots, len(roots), o.Workers)
 	sets := c.sets + 1
 	if c.plain {
 		s.acceptance, sets = newAcceptance(c.sets), c.sets
 	}
 	switch o.Sharing {
 	case ShareRemoved:
-		s.removed = new(bitmap)
+		s.removed = new(removedStates)
 	case SharePartial:
 		s.sets = newUnionFind(sets)
+		s.removed = &removedStates{sets: s.sets}
 	}
 	for id := range o.Workers {
 		s.workers = append(s.workers, newWorker(s, id, o))
@@ -94,7 +112,8 @@ func New(g graph.Graph, o Options) (*Swarm, error) {
 	return s, nil
 }
 
-// Algorithm returns the algorithm that runs: Couvreur if the chosen one cannot check the graph's acceptance.
+// Algorithm returns the algorithm that runs: Couvreur if the chosen one cannot check the graph's acceptance,
+// or is Mixed for a lone worker.
 func (s *Swarm) Algorithm() Algorithm { return s.algorithm }
 
 // Run searches until the answer is known, or until each worker has taken the given number of further steps;
@@ -137,8 +156,8 @@ func (s *Swarm) conclude(ctx context.Context, first error) (Outcome, error) {
 	return Paused, ctx.Err()
 }
 
-// stats returns the work of each worker so far.
-func (s *Swarm) stats() []WorkerStats {
+// Stats returns the work of each worker so far. It may be called after Close.
+func (s *Swarm) Stats() []WorkerStats {
 	stats := make([]WorkerStats, len(s.workers))
 	for i, w := range s.workers {
 		stats[i] = w.stats
@@ -152,7 +171,7 @@ func (s *Swarm) Close() {
 		w.search.free()
 	}
 	if s.removed != nil {
-		s.removed.free()
+		s.removed.bits.free()
 	}
 	if s.sets != nil {
 		s.sets.free()

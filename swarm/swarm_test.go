@@ -42,7 +42,7 @@ func TestRunPausesAfterItsStepsAndResumes(t *testing.T) {
 			if outcome, err := s.Run(t.Context(), 100); outcome != Paused || err != nil {
 				t.Fatalf("%s: got %v, %v", describe(o), outcome, err)
 			}
-			for _, w := range s.stats() {
+			for _, w := range s.Stats() {
 				if w.Steps != 100*round || w.Depth != w.States || w.Edges != w.States-1 || w.States < 45*round {
 					t.Errorf("%s: after %d rounds: %+v", describe(o), round, w)
 				}
@@ -106,7 +106,7 @@ func TestAnEndedContextPausesTheSearch(t *testing.T) {
 		if outcome, err := s.Run(ctx, 0); outcome != Paused || !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: got %v, %v", describe(o), outcome, err)
 		}
-		if depth := s.stats()[0].Depth; o.Workers == 1 && depth > 501+listenEvery {
+		if depth := s.Stats()[0].Depth; o.Workers == 1 && depth > 501+listenEvery {
 			t.Errorf("%s: the worker went on to depth %d", describe(o), depth)
 		}
 		if outcome, err := s.Run(t.Context(), 10); outcome != Paused || err != nil {
@@ -197,7 +197,7 @@ func TestAPathOfTenMillionStatesIsSearched(t *testing.T) {
 	for _, o := range []Options{{Workers: 1}, {Workers: 2}, {Algorithm: Tau03Opt, Workers: 1}, {Algorithm: GV04, Workers: 1}} {
 		s := mustNew(t, ring, o)
 		outcome, err := s.Run(t.Context(), 0)
-		deepest := slices.MaxFunc(s.stats(), func(a, b WorkerStats) int { return int(a.Depth - b.Depth) }).Depth
+		deepest := slices.MaxFunc(s.Stats(), func(a, b WorkerStats) int { return int(a.Depth - b.Depth) }).Depth
 		if outcome != NonEmpty || err != nil || deepest < int64(n) {
 			t.Errorf("%s: got %v, %v, at depth %d", describe(o), outcome, err, deepest)
 		}

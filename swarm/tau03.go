@@ -26,7 +26,7 @@ import (
 //
 // Departure: red searches do not enter removed states. With ShareNone nothing is removed.
 type tau03 struct {
-	sweep
+	dfs
 	optimized bool
 	spreading bool            // plain variant: the top of the blue path is in its second pass
 	carried   automaton.Marks // what the red search spreads
@@ -37,7 +37,7 @@ type tau03 struct {
 }
 
 func newTau03(w *worker, optimized bool) *tau03 {
-	return &tau03{sweep: newSweep(w, false), red: w.newPath(false), optimized: optimized}
+	return &tau03{dfs: newDFS(w, false), red: w.newPath(false), optimized: optimized}
 }
 
 func (t *tau03) step() event {
@@ -157,7 +157,7 @@ func (t *tau03) reach(s graph.State) event {
 func (t *tau03) label(s graph.State) *automaton.Marks { return t.labels.At(uint64(s)) }
 
 func (t *tau03) free() {
-	t.sweep.free()
+	t.dfs.free()
 	t.red.free()
 	t.labels.Free()
 	t.cyan.free()

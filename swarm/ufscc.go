@@ -1,6 +1,8 @@
 package swarm
 
 import (
+	"slices"
+
 	"pmc/automaton"
 	"pmc/graph"
 )
@@ -187,6 +189,12 @@ func (u *ufscc) merge() event {
 	top := u.entries.top()
 	leader, has := u.sets.unite(u.path.state, u.path.stateAt(top.depth-1), top.arrival, u.upper(graph.Edge{Label: top.label}))
 	if leader == graph.None {
+		// Only a Tau03 worker closes a state with an edge to another living set, and only if its language is empty.
+		// So is that of the top, then, and the set below may have no open state left to lock.
+		if below := u.path.stateAt(top.depth - 1); u.sets.closed(below) && !u.sets.same(below, u.path.state) {
+			u.path.abandon()
+			return proceeded
+		}
 		return blocked
 	}
 	u.entries.pop()
@@ -254,8 +262,12 @@ func (u *ufscc) seek() event {
 
 // bury declares the top set dead.
 func (u *ufscc) bury(leader graph.State) event {
-	if u.sets.kill(leader) {
-		u.worker.news = true
+	switch {
+	case !u.sets.kill(leader):
+	case u.scope == nil:
+		u.worker.outbox.add(name(leader))
+	default:
+		u.worker.outbox.news = true // a set of a pass is no component of the graph, and gets no name
 	}
 	return u.drop()
 }
@@ -289,10 +301,12 @@ func (u *ufscc) drop() event {
 	return proceeded
 }
 
-func (u *ufscc) hear() {
-	u.unwinding = true
+func (u *ufscc) hear(removed []name) {
+	if u.path.depth() > 0 && !u.unwinding {
+		u.unwinding = u.scope != nil || slices.Contains(removed, name(u.sets.find(u.path.state)))
+	}
 	if v := u.verdicts; v != nil && v.joined != nil {
-		v.inner.hear()
+		v.inner.hear(nil)
 	}
 }
 

@@ -14,14 +14,16 @@ import (
 // Invariants:
 //
 //  1. A set lies within one component, and its marks are those of edges within that component.
-//  2. A state is closed only when each of its edges leads to a dead set, or into its own set with its marks added.
+//  2. A state is closed only when each of its edges leads to a dead set, or into its own set with its marks added;
+//     or when a worker of another algorithm has found that its language is empty.
 //  3. Links lead from any state to the open states of its set, and round all of them. The link of a closed state
 //     changes only to skip other closed states.
 //  4. A union locks an open state in each of the two sets before it changes a parent, and holds one until parent,
 //     marks and ring are all in place. A locked state cannot be closed.
 //
 // By 3 and 4, links run in a circle of closed states only when the whole set is closed and no union has it half done.
-// By 1 and 2, the set is then a whole component with all its marks. If it lacks one, it is declared dead.
+// By 1 and 2, the set then has an empty language, or is a whole component with all its marks, apart from states with
+// an empty language. If it lacks a mark, it is declared dead.
 //
 // The leader of a set is its state of highest priority, a fixed scrambling of its number. A set of n states gets
 // a new leader about ln n times and new marks at most once for each acceptance set;

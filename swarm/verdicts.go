@@ -127,6 +127,7 @@ func (u *ufscc) searchPrivately(member graph.State, allowed wideMarks, hinted bo
 	if v.private == nil {
 		v.private = newStreett(w, false)
 		v.private.path.cursor, v.private.goal = &v.within, v.goal
+		v.private.removed = nil // it sees only some of the edges
 	}
 	v.within.member, v.within.allowed = member, allowed
 	v.inner, v.hinted, v.began = v.private, hinted, w.stats.Steps

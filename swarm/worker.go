@@ -14,8 +14,8 @@ import (
 type search interface {
 	// step does a piece of work of about constant size, and never waits.
 	step() event
-	// hear tells the search that another worker has removed states, which may be on its stack.
-	hear()
+	// hear tells the search of components that another worker has removed, which may be on its stack.
+	hear(removed []name)
 	// visited reports whether the search has met s. When a search accepts, the states that the workers have
 	// visited hold an accepting run.
 	visited(s graph.State) bool
@@ -36,17 +36,9 @@ const (
 const (
 	// listenEvery is the number of steps between two looks at the inbox and the context.
 	listenEvery = 32
-	// announceEvery, times the number of workers, is the least number of steps between two announcements.
-	// It holds the cost of telling everybody to a fixed share of a worker's time.
-	announceEvery = 32
 	// patience is how often in a row a blocked worker yields before it starts to sleep.
 	patience = 32
 )
-
-// An announcement says that a batch of components has been removed. It does not list them: the shared marks do, and
-// if every worker read every list, each would do work for every state of the graph. So an announcement that has
-// not been read yet also stands for all later ones, and a sender that finds an inbox full loses nothing.
-type announcement struct{}
 
 // A worker drives a search and connects it to the rest of the swarm. Others touch only its inbox.
 type worker struct {
@@ -64,21 +56,20 @@ type worker struct {
 	failure error
 	again   int64 // of stats.States, those that the worker may have entered before
 
-	news       bool  // components were removed since the last announcement began
-	untold     int   // workers that the current announcement has yet to reach
-	listenAt   int64 // the step at which to look at the inbox
-	announceAt int64 // the first step at which another announcement may begin
-	stalled    int   // blocked steps in a row
-	_          cpu.CacheLinePad
+	outbox   outbox
+	heard    announcement // the last one received
+	listenAt int64        // the step at which to look at the inbox
+	stalled  int          // blocked steps in a row
+	_        cpu.CacheLinePad
 }
 
 func newWorker(s *Swarm, id int, o Options) *worker {
 	w := &worker{swarm: s, id: id, seed: mix(mix(o.Seed) + uint64(id)), cursor: s.graph.Cursor(id)}
 	if o.Sharing != ShareNone {
-		w.inbox = make(chan announcement, 1)
+		w.inbox = make(chan announcement, inboxSize)
 	}
 	w.roots = s.roots.order(id, o.Workers, w.seed)
-	w.search = newSearch(w, o)
+	w.search = o.Algorithm.check().newSearch(w)
 	return w
 }
 
@@ -103,7 +94,7 @@ func (w *worker) advance(steps int64) error {
 	if w.inbox != nil && w.stats.Steps >= w.listenAt {
 		w.listen()
 	}
-	for ; steps > 0 && w.untold > 0; steps-- {
+	for ; steps > 0 && w.outbox.untold > 0; steps-- {
 		w.stats.Steps++
 		w.announce()
 	}
@@ -125,31 +116,6 @@ func (w *worker) advance(steps int64) error {
 		}
 	}
 	return nil
-}
-
-// listen empties the inbox, and begins an announcement if one is due.
-func (w *worker) listen() {
-	w.listenAt = w.stats.Steps + listenEvery
-	select {
-	case <-w.inbox:
-		w.search.hear()
-	default:
-	}
-	if w.news && w.stats.Steps >= w.announceAt {
-		workers := len(w.swarm.workers)
-		w.news, w.untold = false, workers-1
-		w.announceAt = w.stats.Steps + int64(announceEvery*workers)
-	}
-}
-
-// announce tells one more worker.
-func (w *worker) announce() {
-	peers := w.swarm.workers
-	select {
-	case peers[(w.id+w.untold)%len(peers)].inbox <- announcement{}:
-	default:
-	}
-	w.untold--
 }
 
 // fail ends a step with the error of a cursor.

@@ -9,8 +9,8 @@ import (
 	"pmc/statespace"
 )
 
-// A Quarry is a model and what counts as a violation in it.
-type Quarry struct {
+// A Problem is a model and what counts as a violation in it.
+type Problem struct {
 	Model statespace.Model
 	// Fields are the parts of a state whose values steer a hunt. If there are none, each byte is one.
 	Fields []Field
@@ -21,6 +21,10 @@ type Quarry struct {
 	Automaton  *automaton.Automaton
 	Acceptance *fair.Acceptance
 	Judge      Judge
+	// Turn, if set, is called by Search and Hunt after every few milliseconds of work, with the number of states
+	// expanded since the last call. No other goroutine of that Search or Hunt works meanwhile, so Turn can pause it
+	// by blocking. It has no effect on what a seeded hunt does.
+	Turn func(work uint64)
 }
 
 // A Field is the bits of a variable or a location. A state is a row of little-endian 32-bit words, and a field
@@ -73,8 +77,8 @@ type Options struct {
 	// Stack is the bytes that each worker has for everything but the table. A worker takes at least 256 KiB, or
 	// the room of 256 states.
 	Stack int
-	// Algorithm names the search for cycles: "couvreur", "couvreur-shy", "gv04", "cvwy90", "se05", "tau03" or
-	// "tau03-opt". If it is empty, Search takes the first and Hunt varies it.
+	// Algorithm names the search for cycles: "couvreur", "couvreur-shy", "gv04", "cvwy90", "se05", "tau03",
+	// "tau03-opt" or "mixed". If it is empty, Search takes the first and Hunt varies it.
 	Algorithm string
 	Workers   int // of Search
 	Seed      uint64
@@ -92,8 +96,8 @@ func (o *Options) newTable(bits int, seed uint64) hashing.Filter {
 	return hashing.NewBitstate(bits, o.Hashes, seed)
 }
 
-// prepare checks a quarry against the limits of the product, and completes the options.
-func (o *Options) prepare(q *Quarry) error {
+// prepare checks a problem against the limits of the product, and completes the options.
+func (o *Options) prepare(q *Problem) error {
 	o.Stack, o.Workers = max(o.Stack, minStack(q.Model.StateSize())), max(o.Workers, 1)
 	switch _, known := cycleSearchNamed(o.Algorithm); {
 	case !known && o.Algorithm != "":

@@ -18,11 +18,11 @@ const (
 	maxDive, maxDiveBytes = 1 << 18, 32 << 20
 )
 
-// A Diver looks for bad states far from the initial one, beside a breadth-first search that would take long to get
+// A Probe looks for bad states far from the initial one, beside a breadth-first search that would take long to get
 // there. Each dive is the first descent of a depth-first search: it moves to the first successor that looks new,
 // in forward, backward or random order, and never backs up. The orders take turns, and the dives grow longer.
-// The quarry needs no judge, and must have no automaton.
-type Diver struct {
+// The problem needs no judge, and must have no automaton.
+type Probe struct {
 	*worker
 	dives   int
 	order   order
@@ -32,27 +32,27 @@ type Diver struct {
 	choices []uint32
 }
 
-// A Sighting is a state that is bad, or whose successors are not all known, with the way to it.
-type Sighting struct {
+// A Hit is a state that is bad, or whose successors are not all known, with the way to it.
+type Hit struct {
 	State  []byte
 	Source statespace.Source
 
-	diver   *Diver
+	probe   *Probe
 	choices []uint32
 }
 
-// NewDiver returns one of the divers of a team. Those with different numbers start in different orders.
-func NewDiver(q *Quarry, seed uint64, number int) *Diver {
-	d := &Diver{worker: newWorker(q, nil, seed+uint64(number)<<32, maxDiveBytes/4)}
+// NewProbe returns one of the probes of a team. Those with different numbers start in different orders.
+func NewProbe(q *Problem, seed uint64, number int) *Probe {
+	d := &Probe{worker: newWorker(q, nil, seed+uint64(number)<<32, maxDiveBytes/4)}
 	d.order = order(number % int(orders))
 	d.restart()
 	return d
 }
 
-// Close frees the diver's table. Its sightings stay valid.
-func (d *Diver) Close() { d.table.Close() }
+// Close frees the probe's table. Its hits stay valid.
+func (d *Probe) Close() { d.table.Close() }
 
-func (d *Diver) restart() {
+func (d *Probe) restart() {
 	if d.table == nil || d.tally.Used > 1<<diveBits/4 {
 		if d.table != nil {
 			d.table.Close()
@@ -64,8 +64,8 @@ func (d *Diver) restart() {
 	d.state, d.choices, d.stale = d.initial(), d.choices[:0], 0
 }
 
-// Dive goes on until the diver has taken the given number of steps in all, or has a sighting.
-func (d *Diver) Dive(ctx context.Context, steps uint64) (*Sighting, error) {
+// Dive goes on until the probe has taken the given number of steps in all, or has a hit.
+func (d *Probe) Dive(ctx context.Context, steps uint64) (*Hit, error) {
 	for ; d.expanded < steps; d.expanded++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -73,7 +73,7 @@ func (d *Diver) Dive(ctx context.Context, steps uint64) (*Sighting, error) {
 		n := d.expandOne(d.state)
 		if d.notable(&d.sources[0]) {
 			defer d.restart()
-			return &Sighting{d.state, d.sources[0], d, slices.Clone(d.choices)}, nil
+			return &Hit{d.state, d.sources[0], d, slices.Clone(d.choices)}, nil
 		}
 		if n == 0 || len(d.choices) >= d.limit || d.stale > patience {
 			d.restart()
@@ -86,7 +86,7 @@ func (d *Diver) Dive(ctx context.Context, steps uint64) (*Sighting, error) {
 	return nil, nil
 }
 
-func (d *Diver) choose(successors int) int {
+func (d *Probe) choose(successors int) int {
 	first, stride := 0, 1
 	switch d.order {
 	case backward:
@@ -104,10 +104,10 @@ func (d *Diver) choose(successors int) int {
 	return d.below(successors)
 }
 
-// Path returns a shortened path from the initial state to the sighting. Unless sameEnd is set, it may end in another
-// state that is bad in the same way. The diver must not be diving meanwhile.
-func (s *Sighting) Path(ctx context.Context, sameEnd bool) [][]byte {
-	short := s.diver.newShortening(ctx)
+// Path returns a shortened path from the initial state to the hit. Unless sameEnd is set, it may end in another
+// state that is bad in the same way. The probe must not be diving meanwhile.
+func (s *Hit) Path(ctx context.Context, sameEnd bool) [][]byte {
+	short := s.probe.newShortening(ctx)
 	flags, atoms := s.Source.Flags&short.Flags, s.Source.Letter&short.Atoms
 	return short.project(short.prune(short.cutShort(short.follow(s.choices)), func(state []byte, source statespace.Source) bool {
 		return source.Flags&flags == flags && source.Letter&atoms == atoms && (!sameEnd || bytes.Equal(state, s.State))
