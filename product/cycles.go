@@ -6,6 +6,7 @@ import (
 
 	"pmc/automaton"
 	"pmc/hashing"
+	"pmc/internal/bitmap"
 	"pmc/internal/offheap"
 	"pmc/internal/prefetch"
 )
@@ -19,14 +20,14 @@ type cycleSearch struct {
 	*trimming
 	worker  *worker
 	stack   offheap.Array[cycleFrame]
-	onStack offheap.Array[uint64]
-	// gone holds the pairs that the worker knows to be no members, and untold those that it has yet to remove from
-	// the shared set. So it seldom waits for a line that another core has, and then for many at once.
-	gone    offheap.Array[uint64]
-	untold  []uint64
-	marked  [automaton.MaxSets]uint64 // members seen with each mark
-	failure error
-	_       [64]byte
+	onStack bitmap.Fixed[uint64]
+	// removed holds the pairs that the worker knows to be no members, and unpublished those that it has yet to remove
+	// from the shared set. So it seldom waits for a line that another core has, and then for many at once.
+	removed     bitmap.Fixed[uint64]
+	unpublished []uint64
+	marked      [automaton.MaxSets]uint64 // members seen with each mark
+	failure     error
+	_           [64]byte
 }
 
 type cycleFrame struct {
@@ -34,16 +35,10 @@ type cycleFrame struct {
 	move, edge uint32 // the successors before this one are removed
 }
 
-func (s *cycleSearch) free() {
-	s.stack.Free()
-	s.onStack.Free()
-	s.gone.Free()
-}
-
 // edges returns those of an expanded state. If they have to be computed again and that fails, it returns none,
 // and notes the error.
 func (s *cycleSearch) edges(id hashing.StateID) *edges {
-	e, err := s.product.edgesOf(s.worker, id)
+	e, err := s.worker.edgesOf(id)
 	if err != nil {
 		s.failure = err
 		return &edges{}
@@ -55,12 +50,12 @@ func (s *cycleSearch) edges(id hashing.StateID) *edges {
 func (s *cycleSearch) marksInside(pair Pair) (inside bool, marks automaton.Marks) {
 	e := s.edges(pair.Model)
 	for _, m := range s.worker.moves.From(pair.Automaton, e.letter) {
-		if s.places[m.To] >= 0 {
+		if s.columns[m.To] >= 0 {
 			inside, marks = true, marks|m.Marks
 		}
 	}
 	for _, label := range e.labels {
-		marks |= s.product.labels.edge(label).Marks
+		marks |= s.product.acceptance.marks(label)
 	}
 	return inside, marks
 }
@@ -74,20 +69,20 @@ func (s *cycleSearch) decide(ctx context.Context, root Pair) error {
 		}
 		next, found := s.nextMember(&top)
 		if !found {
-			s.remove(s.bit(top.pair))
+			s.remove(s.number(top.pair))
 			if depth == 0 {
 				return nil
 			}
 			depth--
 			top = *s.stack.Known(depth)
-			s.toggle(top.pair)
+			s.onStack.Remove(s.number(top.pair))
 			continue
 		}
 		*s.stack.At(depth) = top
-		s.toggle(top.pair)
+		s.onStack.Add(s.number(top.pair))
 		depth++
-		if bit := s.bit(next); s.cyclic.has(bit) || *s.onStack.At(bit / 64)>>(bit%64)&1 != 0 {
-			s.keepStack(depth)
+		if n := s.number(next); s.cyclic.Has(n) || s.onStack.Has(n) {
+			s.markCyclic(depth)
 			return nil
 		}
 		top = cycleFrame{pair: next}
@@ -100,12 +95,12 @@ func (s *cycleSearch) nextMember(f *cycleFrame) (Pair, bool) {
 	moves := s.worker.moves.From(f.pair.Automaton, e.letter)
 	for ; int(f.move) < len(moves); f.move, f.edge = f.move+1, 0 {
 		to := moves[f.move].To
-		place := s.places[to]
-		if place < 0 {
+		column := s.columns[to]
+		if column < 0 {
 			continue
 		}
 		for i, id := range e.successors[min(int(f.edge), len(e.successors)):] {
-			if bit := uint64(id)*s.width + uint64(place); *s.gone.Known(bit / 64)>>(bit%64)&1 == 0 && s.left(bit)>>(bit%64)&1 != 0 {
+			if n := uint64(id)*s.width + uint64(column); !s.removed.Has(n) && s.remaining(n)>>(n%64)&1 != 0 {
 				f.edge += uint32(i)
 				return Pair{id, to}, true
 			}
@@ -114,44 +109,39 @@ func (s *cycleSearch) nextMember(f *cycleFrame) (Pair, bool) {
 	return Pair{}, false
 }
 
-// left returns the members in the word of a bit. No pair becomes a member again, so it remembers the others.
-func (s *cycleSearch) left(bit uint64) uint64 {
-	gone := s.gone.Known(bit / 64)
-	*gone |= ^s.members.load(bit)
-	return ^*gone
+// remaining returns the members in the word of a pair. No pair becomes a member again, so it remembers the others.
+func (s *cycleSearch) remaining(n uint64) uint64 {
+	removed := s.removed.Word(n)
+	*removed |= ^atomic.LoadUint64(s.members.Word(n))
+	return ^*removed
 }
 
-func (s *cycleSearch) remove(bit uint64) {
+func (s *cycleSearch) remove(n uint64) {
 	const batch = 128
-	*s.gone.Known(bit / 64) |= 1 << (bit % 64)
-	if s.untold = append(s.untold, bit); len(s.untold) == batch {
-		s.tell()
+	s.removed.Add(n)
+	if s.unpublished = append(s.unpublished, n); len(s.unpublished) == batch {
+		s.publish()
 	}
 }
 
-func (s *cycleSearch) tell() {
-	for _, bit := range s.untold {
-		prefetch.LineToWrite(s.members.word(bit))
+func (s *cycleSearch) publish() {
+	for _, n := range s.unpublished {
+		prefetch.LineToWrite(s.members.Word(n))
 	}
-	for _, bit := range s.untold {
-		if s.members.has(bit) {
-			atomic.AndUint64(s.members.word(bit), ^*s.gone.Known(bit / 64))
+	for _, n := range s.unpublished {
+		if s.members.Has(n) {
+			atomic.AndUint64(s.members.Word(n), ^*s.removed.Word(n))
 		}
 	}
-	s.untold = s.untold[:0]
+	s.unpublished = s.unpublished[:0]
 }
 
-func (s *cycleSearch) toggle(pair Pair) {
-	bit := s.bit(pair)
-	*s.onStack.At(bit / 64) ^= 1 << (bit % 64)
-}
-
-// keepStack records that all the states on the stack reach a cycle, and empties it.
-func (s *cycleSearch) keepStack(depth uint64) {
+// markCyclic records that all the states on the stack reach a cycle, and empties it.
+func (s *cycleSearch) markCyclic(depth uint64) {
 	for i := range depth {
-		pair := s.stack.Known(i).pair
-		s.cyclic.add(s.bit(pair))
-		s.toggle(pair)
+		n := s.number(s.stack.Known(i).pair)
+		s.cyclic.Claim(n)
+		s.onStack.Remove(n)
 	}
 	if !s.anyCycle.Load() {
 		s.anyCycle.Store(true)

@@ -6,6 +6,7 @@ import (
 	"pmc/automaton"
 	"pmc/hashing"
 	"pmc/internal/offheap"
+	"pmc/internal/prefetch"
 )
 
 // A node says where the edges of a model state are kept. It is 0 until the state is expanded.
@@ -20,8 +21,8 @@ const (
 	longForm   = 1<<countBits - 1
 	longHeader = 3
 
-	// dropped is the node of a state that was expanded after the cache was dropped.
-	dropped node = longForm
+	// uncached is the node of a state that was expanded after the cache was dropped.
+	uncached node = longForm
 
 	edgeBlock = 4096 // words that a worker takes at a time
 )
@@ -39,22 +40,22 @@ type edgeCache struct {
 	nodes    offheap.Array[uint64] // by state number
 	words    offheap.Array[hashing.StateID]
 	labelled bool
-	gone     bool // the words are freed, and nodes tell only whether a state was expanded
+	dropped  bool // the words are freed, and nodes tell only whether a state was expanded
 	_        [64]byte
 	taken    atomic.Uint64 // words given to writers
 }
 
-// An edgeWriter is the room that one worker has left in the cache.
+// An edgeWriter holds the words of the cache that one worker has taken and not yet filled.
 type edgeWriter struct {
-	room   []hashing.StateID
-	offset uint64 // of room
+	unused []hashing.StateID
+	offset uint64 // of unused
 }
 
 func (c *edgeCache) node(id hashing.StateID) node {
 	return node(atomic.LoadUint64(c.nodes.Known(uint64(id))))
 }
 
-// read returns the letter and the successors of an expanded state. The cache must not be gone.
+// read returns the letter and the successors of an expanded state. The cache must not be dropped.
 // The labels, if any, fill the capacity of the slice.
 func (c *edgeCache) read(n node) (automaton.Letter, []hashing.StateID) {
 	offset, count := uint64(n>>(countBits+letterBits)), int(n&longForm)
@@ -69,30 +70,40 @@ func (c *edgeCache) read(n node) (automaton.Letter, []hashing.StateID) {
 	return letter, c.words.KnownSlice(offset, count)
 }
 
+// load is read into e.
+func (c *edgeCache) load(n node, e *edges) {
+	if e.letter, e.successors = c.read(n); c.labelled {
+		e.labels = e.successors[len(e.successors):cap(e.successors)]
+	}
+}
+
+// prefetch asks for the node of a state.
+func (c *edgeCache) prefetch(id hashing.StateID) { prefetch.Line(c.nodes.Known(uint64(id))) }
+
 // publish keeps the edges of a state, and reports whether it was the first to.
 func (c *edgeCache) publish(w *edgeWriter, id hashing.StateID, e *edges) bool {
-	if c.gone {
-		return c.node(id) == 0 && atomic.CompareAndSwapUint64(c.nodes.Known(uint64(id)), 0, uint64(dropped))
+	if c.dropped {
+		return c.node(id) == 0 && atomic.CompareAndSwapUint64(c.nodes.Known(uint64(id)), 0, uint64(uncached))
 	}
 	header, low := 0, uint64(e.letter)<<countBits|uint64(len(e.successors))
 	if len(e.successors) >= longForm || e.letter>>letterBits != 0 {
 		header, low = longHeader, longForm
 	}
 	size := header + len(e.successors) + len(e.labels)
-	if len(w.room) < size {
+	if len(w.unused) < size {
 		c.refill(w, size)
 	}
 	if header != 0 {
-		w.room[0], w.room[1], w.room[2] = hashing.StateID(len(e.successors)), hashing.StateID(e.letter), hashing.StateID(e.letter>>32)
+		w.unused[0], w.unused[1], w.unused[2] = hashing.StateID(len(e.successors)), hashing.StateID(e.letter), hashing.StateID(e.letter>>32)
 	}
-	copy(w.room[header:], e.successors)
+	copy(w.unused[header:], e.successors)
 	if c.labelled {
-		copy(w.room[header+len(e.successors):], e.labels)
+		copy(w.unused[header+len(e.successors):], e.labels)
 	}
 	if !atomic.CompareAndSwapUint64(c.nodes.Known(uint64(id)), 0, w.offset<<(countBits+letterBits)|low) {
 		return false
 	}
-	w.room, w.offset = w.room[size:], w.offset+uint64(size)
+	w.unused, w.offset = w.unused[size:], w.offset+uint64(size)
 	return true
 }
 
@@ -106,10 +117,17 @@ func (c *edgeCache) refill(w *edgeWriter, size int) {
 		}
 		end := min(start+uint64(max(size, edgeBlock)), offheap.SegmentEnd(start))
 		if c.taken.CompareAndSwap(taken, end) {
-			w.room, w.offset = c.words.Slice(start, int(end-start)), start
+			w.unused, w.offset = c.words.Slice(start, int(end-start)), start
 			return
 		}
 	}
+}
+
+// drop frees the edges, which are about half the memory of a product. From then on a state is expanded whenever its
+// edges are needed. It may not be called during a search, or once the store is sealed.
+func (c *edgeCache) drop() {
+	c.dropped = true
+	c.words.Free()
 }
 
 func (c *edgeCache) free() {

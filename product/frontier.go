@@ -16,7 +16,9 @@ const batchSize = 256
 // pays nothing for the cores that it cannot use.
 type frontier[T any] struct {
 	now, next []*queue[T] // by worker
-	writers   int         // the queues of next from this one on are empty
+	filled    int         // the queues of now from this one on are empty
+	writers   int         // and so are those of next from this one on
+	left      uint64      // items of the current level that no worker has taken, as of the last call of advance
 }
 
 type queue[T any] struct {
@@ -26,13 +28,16 @@ type queue[T any] struct {
 	_      [64]byte
 }
 
-func newFrontier[T any](workers int, first T) *frontier[T] {
-	f := &frontier[T]{writers: 1}
+// A visitor is shown a batch of a level, and pushes the items that it leads to.
+type visitor[T any] func(ctx context.Context, worker int, batch []T) error
+
+// newFrontier returns an empty frontier. Any worker may push items for the first level.
+func newFrontier[T any](workers int) *frontier[T] {
+	f := &frontier[T]{writers: workers}
 	for range workers {
 		f.now = append(f.now, &queue[T]{items: offheap.Array[T]{Sparse: true}})
 		f.next = append(f.next, &queue[T]{items: offheap.Array[T]{Sparse: true}})
 	}
-	f.push(0, []T{first})
 	return f
 }
 
@@ -46,44 +51,63 @@ func (f *frontier[T]) push(worker int, items []T) {
 	}
 }
 
-// waiting returns the size of the next level.
-func (f *frontier[T]) waiting() (n uint64) {
+// waiting returns the number of items that were pushed and not visited.
+func (f *frontier[T]) waiting() uint64 {
+	n := f.left
 	for _, q := range f.next[:f.writers] {
 		n += q.length
 	}
 	return n
 }
 
-// level visits all the items of the next level, in batches. After an error the frontier is of no further use.
-func (f *frontier[T]) level(ctx context.Context, visit func(ctx context.Context, worker int, batch []T) error) error {
-	workers := int(min(uint64(len(f.now)), max(f.waiting()/batchSize, 1)))
-	f.now, f.next = f.next, f.now
-	queues := f.now[:f.writers]
-	f.writers = workers
-	var err error
-	if workers == 1 {
-		err = drain(ctx, 0, queues, visit)
-	} else {
-		err = parallel(ctx, workers, func(ctx context.Context, worker int) error { return drain(ctx, worker, queues, visit) })
+// workersFor returns how many workers some items keep busy.
+func (f *frontier[T]) workersFor(items uint64) int {
+	return int(min(uint64(len(f.now)), max(items/batchSize, 1)))
+}
+
+// level visits all the items of the next level. After an error the frontier is of no further use.
+func (f *frontier[T]) level(ctx context.Context, visit visitor[T]) error {
+	return f.advance(ctx, len(f.now), nil, visit)
+}
+
+// advance visits the rest of the current level, or the next level if none is left, on at most so many workers.
+// Each worker stops early once enough, if that is not nil, says so after a batch.
+func (f *frontier[T]) advance(ctx context.Context, workers int, enough func() bool, visit visitor[T]) (err error) {
+	if f.left == 0 {
+		for _, q := range f.now[:f.filled] {
+			q.length = 0
+			q.taken.Store(0)
+		}
+		f.left = f.waiting()
+		f.now, f.next, f.filled, f.writers = f.next, f.now, f.writers, 0
 	}
-	for _, q := range queues {
-		q.length = 0
-		q.taken.Store(0)
+	workers = min(workers, f.workersFor(f.left))
+	f.writers = max(f.writers, workers)
+	if workers == 1 {
+		err = f.drain(ctx, 0, enough, visit)
+	} else {
+		err = parallel(ctx, workers, func(ctx context.Context, worker int) error { return f.drain(ctx, worker, enough, visit) })
+	}
+	f.left = 0
+	for _, q := range f.now[:f.filled] {
+		f.left += q.length - min(q.taken.Load(), q.length)
 	}
 	return err
 }
 
-func drain[T any](ctx context.Context, worker int, queues []*queue[T], visit func(context.Context, int, []T) error) error {
-	for i := range queues {
-		q := queues[(worker+i)%len(queues)]
+func (f *frontier[T]) drain(ctx context.Context, worker int, enough func() bool, visit visitor[T]) error {
+	for i := range f.filled {
+		q := f.now[(worker+i)%f.filled]
 		for q.taken.Load() < q.length {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			if at := q.taken.Add(batchSize) - batchSize; at < q.length {
-				if err := visit(ctx, worker, q.items.Slice(at, int(min(q.length-at, batchSize)))); err != nil {
-					return err
-				}
+			at := q.taken.Add(batchSize) - batchSize
+			if at >= q.length {
+				break
+			}
+			if err := visit(ctx, worker, q.items.Slice(at, int(min(q.length-at, batchSize)))); err != nil || enough != nil && enough() {
+				return err
 			}
 		}
 	}

@@ -13,40 +13,72 @@ import (
 // A label stands for the fairness marks of an edge of the model, and takes one word of the edge cache.
 type label = hashing.StateID
 
-// labels encodes marks. Those of up to 32 sets are their own label; wider ones are numbered by a store.
+// labels encodes fairness marks, which are numbered as for an automaton without sets. Those of up to 32 sets are
+// their own label; wider ones are numbered by a store.
 type labels struct {
-	acceptance *fair.Acceptance
-	shift      int            // the number of the automaton's sets, which come first
-	wide       *hashing.Exact // nil if marks are their own labels
+	assumptions []fair.Assumption
+	fairness    *fair.Acceptance
+	wide        *hashing.Exact // nil if marks are their own labels
 }
 
 // A labeller makes labels for one goroutine.
 type labeller struct {
 	marker *fair.Marker
-	client hashing.Client // of labels.wide
+	client hashing.Client // of labels.wide, or nil
 	marks  []automaton.Marks
 	keys   []byte
 	labels []label
 }
 
-func newLabels(a *automaton.Automaton, acceptance *fair.Acceptance) labels {
-	l := labels{acceptance: acceptance, shift: a.Sets}
-	if acceptance.Sets > min(a.Sets+32, automaton.MaxSets) {
-		l.wide = hashing.NewExact(8 * acceptance.Words())
+func newLabels(assumptions []fair.Assumption) *labels {
+	l := &labels{assumptions: assumptions, fairness: fair.New(&automaton.Automaton{}, assumptions)}
+	if l.fairness.Sets > 32 {
+		l.wide = hashing.NewExact(8 * l.fairness.Words())
 	}
 	return l
 }
 
 func (l *labels) newLabeller() labeller {
-	r := labeller{marker: l.acceptance.NewMarker()}
+	var r labeller
+	if l.fairness.Assumes() {
+		r.marker = l.fairness.NewMarker()
+	}
 	if l.wide != nil {
 		r.client = l.wide.NewClient()
 	}
 	return r
 }
 
-// of returns the labels of all the edges of a batch, with one for the loop of each dead state.
-func (l *labels) of(r *labeller, x expansion) ([]label, error) {
+// word returns one word of the marks that a label stands for, or 0 beyond the last.
+func (l *labels) word(id label, i int) automaton.Marks {
+	if l.wide != nil {
+		return l.wideWord(id, i)
+	}
+	if i > 0 {
+		return 0
+	}
+	return automaton.Marks(id)
+}
+
+func (l *labels) wideWord(id label, i int) automaton.Marks {
+	if row := l.wide.State(id); 8*i < len(row) {
+		return automaton.Marks(binary.LittleEndian.Uint64(row[8*i:]))
+	}
+	return 0
+}
+
+func (l *labels) free() {
+	if l.wide != nil {
+		l.wide.Close()
+	}
+}
+
+// of returns the labels of all the edges of a batch, with one for the loop of each dead state, or none if there are
+// no assumptions.
+func (r *labeller) of(x expansion) ([]label, error) {
+	if r.marker == nil {
+		return nil, nil
+	}
 	words := len(x.actions) / max(len(x.successors), 1)
 	marks, start := r.marks[:0], 0
 	for i := range x.sources {
@@ -54,14 +86,15 @@ func (l *labels) of(r *labeller, x expansion) ([]label, error) {
 		marks = r.marker.Append(marks, x.sources[i].Letter, end-start, x.actions[start*words:end*words])
 		start = end
 	}
-	r.marks, r.keys, r.labels = marks, r.keys[:0], r.labels[:0]
-	if l.wide == nil {
-		r.labels = slices.Grow(r.labels, len(marks))[:len(marks)]
+	if r.marks = marks; r.client == nil {
+		labels := slices.Grow(r.labels[:0], len(marks))[:len(marks)]
 		for i, m := range marks {
-			r.labels[i] = label(m >> l.shift)
+			labels[i] = label(m)
 		}
-		return r.labels, nil
+		r.labels = labels
+		return labels, nil
 	}
+	r.keys = r.keys[:0]
 	for _, m := range marks {
 		r.keys = binary.LittleEndian.AppendUint64(r.keys, uint64(m))
 	}
@@ -69,29 +102,43 @@ func (l *labels) of(r *labeller, x expansion) ([]label, error) {
 	return ids, err
 }
 
-// edge returns an edge that carries the marks of a label.
-func (l *labels) edge(id label) graph.Edge {
-	if l.wide == nil {
-		return graph.Edge{Marks: automaton.Marks(id) << l.shift}
+// An acceptance is that of an automaton under the assumptions of some labels. The automaton's sets come first.
+type acceptance struct {
+	*fair.Acceptance
+	labels *labels
+	shift  uint // the number of the automaton's sets
+}
+
+func (l *labels) acceptance(a *automaton.Automaton) acceptance {
+	return acceptance{Acceptance: fair.New(a, l.assumptions), labels: l, shift: uint(a.Sets)}
+}
+
+// marks returns those of a label that lie in the first 64 sets.
+func (a *acceptance) marks(id label) automaton.Marks {
+	if a.labels.wide != nil {
+		return a.labels.wideWord(id, 0) << a.shift
 	}
-	return graph.Edge{Label: graph.Label(id), Marks: automaton.Marks(binary.LittleEndian.Uint64(l.wide.State(id)))}
+	return automaton.Marks(id) << a.shift
 }
 
 // addMarks implements graph.General.AddMarks.
-func (l *labels) addMarks(id graph.Label, into []automaton.Marks) {
-	if l.wide != nil {
-		for i, row := 0, l.wide.State(label(id))[8:]; len(row) > 0; i, row = i+1, row[8:] {
-			into[i] |= automaton.Marks(binary.LittleEndian.Uint64(row))
-		}
+func (a *acceptance) addMarks(id graph.Label, into []automaton.Marks) {
+	for i := range a.Words() - 1 {
+		into[i] |= a.labels.word(label(id), i)>>(64-a.shift) | a.labels.word(label(id), i+1)<<a.shift
 	}
 }
 
+// firstSets returns the marks of the first 64 sets.
+func (a *acceptance) firstSets() automaton.Marks {
+	return automaton.AllMarks(min(a.Sets, automaton.MaxSets))
+}
+
 // required returns those of the first 64 sets that every accepting cycle visits.
-func (l *labels) required() automaton.Marks {
-	if l.acceptance.Condition == nil {
-		return automaton.AllMarks(min(l.acceptance.Sets, automaton.MaxSets))
+func (a *acceptance) required() automaton.Marks {
+	if a.Condition == nil {
+		return a.firstSets()
 	}
-	return requiredBy(l.acceptance.Condition)
+	return requiredBy(a.Condition)
 }
 
 func requiredBy(c *automaton.Condition) (marks automaton.Marks) {
@@ -104,10 +151,4 @@ func requiredBy(c *automaton.Condition) (marks automaton.Marks) {
 		}
 	}
 	return marks
-}
-
-func (l *labels) free() {
-	if l.wide != nil {
-		l.wide.Close()
-	}
 }

@@ -2,6 +2,7 @@ package product
 
 import (
 	"context"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -20,4 +21,22 @@ func parallel(ctx context.Context, n int, work func(ctx context.Context, worker 
 		})
 	}
 	return group.Wait()
+}
+
+// rangeSize is how many state numbers a worker of eachRange takes at a time. It is a multiple of 64, so that no two
+// workers have bits in one word of a bitmap.
+const rangeSize = 8192
+
+// eachRange shares out the numbers below a bound among at most so many workers, the last ones first.
+func eachRange(ctx context.Context, workers int, bound uint64, work func(ctx context.Context, worker int, from, to uint64) error) error {
+	var left atomic.Int64
+	left.Store(int64((bound + rangeSize - 1) / rangeSize))
+	return parallel(ctx, min(workers, int(left.Load())), func(ctx context.Context, worker int) error {
+		for i := left.Add(-1); i >= 0 && ctx.Err() == nil; i = left.Add(-1) {
+			if err := work(ctx, worker, uint64(i)*rangeSize, min(uint64(i+1)*rangeSize, bound)); err != nil {
+				return err
+			}
+		}
+		return ctx.Err()
+	})
 }

@@ -1,60 +1,105 @@
 package product
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"slices"
 
-	"pmc/internal/offheap"
+	"pmc/hashing"
+	"pmc/internal/bfs"
+	"pmc/internal/prefetch"
 )
+
+// A Path is a sequence of states, each a successor of the one before.
+type Path []hashing.StateID
+
+var errNoPath = errors.New("product: no path leads to a state that the search had reached")
 
 // PathTo returns a path from the initial state to one that meets the goal: a shortest among those through
 // expanded states. It finds no new states, and may not be called during a search.
 func (p *Product) PathTo(ctx context.Context, goal func(Pair) bool) ([]Pair, error) {
-	type visit struct {
-		pair   Pair
-		parent uint64
-	}
-	var queue offheap.Array[visit]
-	var seen bitmap
-	defer queue.Free()
-	defer seen.free()
+	var search bfs.Search[uint64]
+	defer search.Free()
 	w := p.workers[0]
-	p.reserve(w)
-	seen.reserve(uint64(w.reserved) * p.stride)
-
-	*queue.At(0) = visit{pair: p.Initial()}
-	seen.add(p.bit(p.Initial()))
-	for head, tail := uint64(0), uint64(1); head < tail; head++ {
-		if head%4096 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+	w.reserve()
+	search.Start(p.bit(p.Initial()))
+	found, err := search.Run(ctx, func(bit uint64) (bool, error) {
+		pair := p.pair(bit)
+		if met := goal(pair); met || p.cache.node(pair.Model) == 0 {
+			return met, nil
 		}
-		pair := queue.At(head).pair
-		if goal(pair) {
-			path := []Pair{pair}
-			for at := head; at != 0; {
-				at = queue.At(at).parent
-				path = append(path, queue.At(at).pair)
-			}
-			slices.Reverse(path)
-			return path, nil
-		}
-		if p.cache.node(pair.Model) == 0 {
-			continue
-		}
-		e, err := p.edgesOf(w, pair.Model)
+		e, err := w.edgesOf(pair.Model)
 		if err != nil {
-			return nil, err
+			return false, err
 		}
 		for _, m := range w.moves.From(pair.Automaton, e.letter) {
 			for _, id := range e.successors {
-				if next := (Pair{id, m.To}); !seen.has(p.bit(next)) {
-					seen.add(p.bit(next))
-					*queue.At(tail) = visit{next, head}
-					tail++
-				}
+				search.Reach(p.bit(Pair{id, m.To}))
 			}
 		}
+		return false, nil
+	})
+	if !found {
+		return nil, cmp.Or(err, errNoPath)
 	}
-	return nil, errors.New("product: no path leads to a state that the search had reached")
+	var path []Pair
+	for _, bit := range search.PathTo(search.Current()) {
+		path = append(path, p.pair(bit))
+	}
+	return path, nil
+}
+
+// PathTo returns a shortest path from the initial state to one that was found. The graph must keep edges or a tree.
+func (g *Graph) PathTo(ctx context.Context, to hashing.StateID) (Path, error) {
+	if g.options.Tree {
+		return g.search.pathTo(to), nil
+	}
+	if to == g.Initial() {
+		return Path{to}, nil
+	}
+	path, err := g.ShortestPath(ctx, g.Initial(), func(next, _ hashing.StateID) (bool, bool) { return true, next == to })
+	if path == nil {
+		return nil, cmp.Or(err, errNoPath)
+	}
+	return path, nil
+}
+
+// ShortestPath returns a shortest path of at least one edge from a state, or nil if there is none. Judge is shown
+// the target and the label of an edge. It says whether a path may go on past it, and whether it ends the path.
+func (g *Graph) ShortestPath(ctx context.Context, from hashing.StateID, judge func(to, label hashing.StateID) (passes, ends bool)) (Path, error) {
+	const ahead = 8 // states between asking for memory and reading it
+	var search bfs.Search[hashing.StateID]
+	defer search.Free()
+	var path Path
+	search.Start(from)
+	_, err := search.Run(ctx, func(id hashing.StateID) (bool, error) {
+		if at := search.Current(); at+2*ahead < search.Reached() {
+			g.Prefetch(search.At(at + 2*ahead))
+			g.prefetchEdges(search.At(at + ahead))
+		}
+		successors, labels := g.Labelled(id)
+		for i, to := range successors {
+			var edge label
+			if len(labels) > 0 {
+				edge = labels[i]
+			}
+			if passes, ends := judge(to, edge); ends {
+				path = append(search.PathTo(search.Current()), to)
+				return true, nil
+			} else if passes {
+				search.Reach(to)
+			}
+		}
+		return false, nil
+	})
+	return path, err
+}
+
+// Prefetch asks for the memory that a Read of the state looks at first.
+func (g *Graph) Prefetch(id hashing.StateID) { g.cache.prefetch(id) }
+
+func (g *Graph) prefetchEdges(id hashing.StateID) {
+	if _, successors := g.Read(id); len(successors) > 0 {
+		prefetch.Line(&successors[0])
+	}
 }

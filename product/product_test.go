@@ -115,7 +115,7 @@ func TestAViewShowsTheProductByItsDefinition(t *testing.T) {
 		space := spaceOf(t, model, 1)
 		p := must(New(space, a, 0))
 		if seed%4 == 0 {
-			p.dropEdges()
+			p.cache.drop()
 		}
 		view := must(p.View(p.Initial(), seed%2 == 0))
 		got, want := plainOf(space, view), plainProduct(model, a)
@@ -149,7 +149,7 @@ func TestProducingAndTrimmingKeepEveryAcceptingCycleAndDecideWeakComponents(t *t
 		producer := p.NewProducer()
 		for work := uint64(1); !producer.Done(); work += work {
 			if work == 4 && seed%7 == 0 {
-				p.dropEdges()
+				p.cache.drop()
 			}
 			if err := producer.Run(t.Context(), work); err != nil {
 				t.Fatal(err)

@@ -24,23 +24,18 @@ type Goal struct {
 	Turn func(ctx context.Context, states uint64) error
 }
 
-// A Path is a sequence of states, each a successor of the one before.
-type Path []hashing.StateID
-
 // Reach searches a new space breadth first, and keeps no edges. It returns the nearest state that meets the goal,
 // with the path to it from the initial state if that was asked for, or nil once it has seen every state.
 func (s *Space) Reach(ctx context.Context, goal Goal) (*Finding, Path, error) {
-	r := reach{Space: s, goal: goal, frontier: newFrontier(len(s.lanes), s.initial), found: make([]foundStates, len(s.lanes))}
-	defer r.frontier.free()
-	defer r.parents.Free()
-	visit := r.visit
+	r := s.newReach(goal, nil)
+	defer r.free()
 	for states := uint64(0); r.frontier.waiting() > 0; {
 		if states += r.frontier.waiting(); goal.Turn != nil {
 			if err := goal.Turn(ctx, states); err != nil {
 				return nil, nil, err
 			}
 		}
-		if err := r.frontier.level(ctx, visit); err != nil {
+		if err := r.level(ctx); err != nil {
 			finding, ok := errors.AsType[*Finding](err)
 			if !ok {
 				return nil, nil, err
@@ -51,31 +46,55 @@ func (s *Space) Reach(ctx context.Context, goal Goal) (*Finding, Path, error) {
 	return nil, nil, nil
 }
 
+// A reach is the breadth-first search of a space, for Reach and for a Graph.
 type reach struct {
 	*Space
 	goal     Goal
+	keep     func(worker int, x expansion) error // if not nil, it is shown each batch that does not end the search
 	frontier *frontier[hashing.StateID]
-	parents  offheap.Array[hashing.StateID] // written by the worker that found the state, read after the search
-	found    []foundStates                  // by worker
+	visitor  visitor[hashing.StateID]       // r.visit, bound once so that a level allocates nothing
+	parents  offheap.Array[hashing.StateID] // written by the worker that found the state, read in later levels
+	found    []stateBuffer                  // by worker
 }
 
-type foundStates struct {
+// A stateBuffer has cache lines of its own.
+type stateBuffer struct {
 	ids []hashing.StateID
 	_   [104]byte
 }
 
+func (s *Space) newReach(goal Goal, keep func(worker int, x expansion) error) *reach {
+	r := &reach{Space: s, goal: goal, keep: keep, frontier: newFrontier[hashing.StateID](s.workers), found: make([]stateBuffer, s.workers)}
+	r.visitor = r.visit
+	r.frontier.push(0, []hashing.StateID{s.initial})
+	return r
+}
+
+func (r *reach) free() {
+	r.frontier.free()
+	r.parents.Free()
+}
+
+// level expands the states of the next level. A state that meets the goal ends it with a *Finding.
+func (r *reach) level(ctx context.Context) error { return r.frontier.level(ctx, r.visitor) }
+
 func (r *reach) visit(ctx context.Context, worker int, ids []hashing.StateID) error {
-	return r.expand(worker, ids, func(x expansion) error {
-		l := r.lanes[worker]
-		l.transitions.Add(uint64(len(x.successors)))
+	g := r.generators[worker]
+	return g.expand(ids, func(x expansion) error {
+		g.transitions.Add(uint64(len(x.successors)))
 		for i := range x.sources {
 			if source := &x.sources[i]; source.Flags != 0 || source.Letter != 0 {
-				l.note(source.Flags)
+				g.count(source.Flags)
 				if source.Flags&r.goal.Flags != 0 || source.Letter&r.goal.Atoms != 0 {
-					if err := r.meet(l, &Finding{State: x.ids[i], Flags: source.Flags, Letter: source.Letter}); err != nil {
+					if err := r.meet(g, x.finding(i)); err != nil {
 						return err
 					}
 				}
+			}
+		}
+		if r.keep != nil {
+			if err := r.keep(worker, x); err != nil {
+				return err
 			}
 		}
 		found := r.found[worker].ids[:0]
@@ -92,17 +111,16 @@ func (r *reach) visit(ctx context.Context, worker int, ids []hashing.StateID) er
 }
 
 // meet may read the parents of an expanded state, which were all written in earlier levels.
-func (r *reach) meet(l *lane, finding *Finding) error {
+func (r *reach) meet(g *generator, finding *Finding) error {
 	if r.goal.Each == nil {
 		return finding
 	}
-	load := func(id hashing.StateID) []byte { return l.client.Load(nil, []hashing.StateID{id}) }
 	return r.goal.Each(finding, func() (states [][]byte) {
 		for _, id := range r.pathTo(finding.State) {
-			states = append(states, load(id))
+			states = append(states, g.state(id))
 		}
 		return states
-	}, load(finding.State))
+	}, g.state(finding.State))
 }
 
 func (r *reach) recordParents(x expansion) {

@@ -2,25 +2,26 @@ package product
 
 import (
 	"context"
-	"math/bits"
 	"sync/atomic"
 
 	"pmc/automaton"
+	"pmc/internal/bitmap"
 	"pmc/internal/fair"
 )
 
-// prune serves conditions with Fin. If no edge between members has some set, the condition may force every accepting
+// removeByFin serves conditions with Fin. If no edge between members has some set, the condition may force every accepting
 // cycle to avoid others: where a process never moves, a strongly fair run never lets it. Members whose edges all have
 // such a set are removed, by passes that read memory in order, where the swarm would need one more search.
 // It reports whether a cycle can still accept.
-func (t *trimming) prune(ctx context.Context, c *automaton.Condition) (bool, error) {
-	all := automaton.AllMarks(min(t.product.labels.acceptance.Sets, automaton.MaxSets))
+func (t *trimming) removeByFin(ctx context.Context, c *automaton.Condition) (bool, error) {
+	all := t.product.acceptance.firstSets()
 	for avoided := automaton.Marks(0); ; {
 		var seen atomic.Uint64
 		err := t.eachMember(ctx, func() bool { return avoided == 0 && seen.Load() == uint64(all) }, func(s *cycleSearch, pair Pair) {
 			marks, onward := s.marksToMembers(pair, avoided)
 			if !onward {
-				t.members.remove(t.bit(pair))
+				n := t.number(pair)
+				atomic.AndUint64(t.members.Word(n), ^(1 << (n % 64)))
 			} else if uint64(marks)&^seen.Load() != 0 {
 				seen.Or(uint64(marks))
 			}
@@ -40,12 +41,12 @@ func (t *trimming) prune(ctx context.Context, c *automaton.Condition) (bool, err
 	}
 }
 
-// eachMember visits the members in parallel, and skips the chunks that start once it has had enough.
+// eachMember visits the members in parallel, and skips the ranges that start once it has had enough.
 func (t *trimming) eachMember(ctx context.Context, enough func() bool, visit func(*cycleSearch, Pair)) error {
-	return t.eachChunk(ctx, func(_ context.Context, s *cycleSearch, from, to uint64) error {
+	return t.eachRange(ctx, func(_ context.Context, s *cycleSearch, from, to uint64) error {
 		for base := from; base < to && !enough(); base += 64 {
-			for word := t.members.load(base); word != 0; word &= word - 1 {
-				visit(s, t.pair(base+uint64(bits.TrailingZeros64(word))))
+			for n := range bitmap.InWord(base, atomic.LoadUint64(t.members.Word(base))) {
+				visit(s, t.pair(n))
 			}
 		}
 		return nil
@@ -59,7 +60,7 @@ func (s *cycleSearch) marksToMembers(pair Pair, avoided automaton.Marks) (marks 
 		for i, id := range e.successors {
 			edge := m.Marks
 			if s.product.cache.labelled {
-				edge |= s.product.labels.edge(e.labels[i]).Marks
+				edge |= s.product.acceptance.marks(e.labels[i])
 			}
 			if edge&avoided == 0 && (!found || edge&^marks != 0) && s.has(Pair{id, m.To}) {
 				marks, found = marks|edge, true

@@ -2,7 +2,6 @@ package product
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"sync/atomic"
 
@@ -35,9 +34,8 @@ const Stutter = ^hashing.StateID(0)
 // A Graph is a space that is expanded breadth first, a level at a time, and kept for algorithms that need all of it.
 // A state without a successor is its own. Between the levels, any number of goroutines may read the graph.
 type Graph struct {
-	search  reach
+	search  *reach
 	options GraphOptions
-	visit   func(context.Context, int, []hashing.StateID) error
 	workers []*graphWorker
 	bound   uint64
 
@@ -48,7 +46,7 @@ type Graph struct {
 
 	expanded atomic.Uint64   // the length of order
 	found    []atomic.Uint64 // one more than the state, for each of options.Sought
-	fairness labels
+	labels   *labels
 	actions  *hashing.Exact
 	reverse  *reversal // nil until a backward search needs it
 }
@@ -64,16 +62,13 @@ type graphWorker struct {
 // NewGraph returns the graph of a new space, with no state expanded yet. The caller must Close it.
 func (s *Space) NewGraph(o GraphOptions) *Graph {
 	g := &Graph{options: o, found: make([]atomic.Uint64, len(o.Sought)), flags: offheap.Array[uint8]{Sparse: true}}
-	g.search = reach{Space: s, goal: Goal{Path: o.Tree}, frontier: newFrontier(len(s.lanes), s.initial), found: make([]foundStates, len(s.lanes))}
-	g.visit = g.expand
-	plain := &automaton.Automaton{}
-	g.fairness = newLabels(plain, fair.New(plain, o.Assumptions))
+	g.search, g.labels = s.newReach(Goal{Flags: o.Stop, Path: o.Tree}, g.keep), newLabels(o.Assumptions)
 	g.cache.labelled = o.Edges && (len(o.Assumptions) > 0 || o.ActionWords > 0)
 	if o.ActionWords > 0 {
 		g.actions = hashing.NewExact(4 * o.ActionWords)
 	}
-	for range s.lanes {
-		w := &graphWorker{labeller: g.fairness.newLabeller()}
+	for range s.workers {
+		w := &graphWorker{labeller: g.labels.newLabeller()}
 		if g.actions != nil {
 			w.actions = g.actions.NewClient()
 		}
@@ -85,12 +80,11 @@ func (s *Space) NewGraph(o GraphOptions) *Graph {
 
 // Close frees the graph, but not its space.
 func (g *Graph) Close() {
-	g.search.frontier.free()
-	g.search.parents.Free()
+	g.search.free()
 	g.cache.free()
 	g.flags.Free()
 	g.order.Free()
-	g.fairness.free()
+	g.labels.free()
 	g.dropReversal()
 	if g.actions != nil {
 		g.actions.Close()
@@ -104,7 +98,7 @@ func (g *Graph) Done() bool { return g.search.frontier.waiting() == 0 }
 // a shortest path to it. After an error the graph can only be closed.
 func (g *Graph) Grow(ctx context.Context) (Path, error) {
 	g.dropReversal()
-	err := g.search.frontier.level(ctx, g.visit)
+	err := g.search.level(ctx)
 	g.reserve()
 	if err == nil {
 		if g.Done() {
@@ -125,7 +119,7 @@ func (g *Graph) Grow(ctx context.Context) (Path, error) {
 }
 
 func (g *Graph) reserve() {
-	if bound := (uint64(g.search.store.Bound()) + 63) / 64 * 64; bound > g.bound {
+	if bound := g.search.bound(); bound > g.bound {
 		if g.bound = bound; g.options.Edges {
 			g.cache.nodes.Reserve(bound)
 			g.flags.Reserve(bound)
@@ -133,48 +127,11 @@ func (g *Graph) reserve() {
 	}
 }
 
-func (g *Graph) expand(ctx context.Context, worker int, ids []hashing.StateID) error {
-	r := &g.search
-	if at := g.expanded.Add(uint64(len(ids))) - uint64(len(ids)); g.options.Order {
-		for i, id := range ids {
+// keep records what the options ask for of a batch.
+func (g *Graph) keep(worker int, x expansion) error {
+	if at := g.expanded.Add(uint64(len(x.ids))) - uint64(len(x.ids)); g.options.Order {
+		for i, id := range x.ids {
 			*g.order.At(at + uint64(i)) = id
-		}
-	}
-	return r.expand(worker, ids, func(x expansion) error {
-		r.lanes[worker].transitions.Add(uint64(len(x.successors)))
-		if err := g.observe(r.lanes[worker], x); err != nil {
-			return err
-		}
-		if g.options.Edges {
-			if err := g.keep(g.workers[worker], x); err != nil {
-				return err
-			}
-		}
-		if g.options.Tree {
-			r.recordParents(x)
-		}
-		fresh := &r.found[worker].ids
-		*fresh = (*fresh)[:0]
-		for _, at := range x.fresh {
-			*fresh = append(*fresh, x.successors[at])
-		}
-		r.frontier.push(worker, *fresh)
-		return ctx.Err()
-	})
-}
-
-// observe looks at the flags and letters of a batch.
-func (g *Graph) observe(l *lane, x expansion) error {
-	for i := range x.sources {
-		source := &x.sources[i]
-		if source.Flags == 0 {
-			continue
-		}
-		if l.note(source.Flags); source.Flags&g.options.Stop != 0 {
-			return &Finding{State: x.ids[i], Flags: source.Flags, Letter: source.Letter}
-		}
-		if g.options.Edges {
-			*g.flags.At(uint64(x.ids[i])) = uint8(source.Flags)
 		}
 	}
 	for n, cube := range g.options.Sought {
@@ -184,33 +141,30 @@ func (g *Graph) observe(l *lane, x expansion) error {
 			}
 		}
 	}
-	return nil
+	if !g.options.Edges {
+		return nil
+	}
+	return g.keepEdges(g.workers[worker], x)
 }
 
-// keep puts the edges of a batch in the cache.
-func (g *Graph) keep(w *graphWorker, x expansion) (err error) {
+func (g *Graph) keepEdges(w *graphWorker, x expansion) (err error) {
 	var labels []label
 	if g.actions != nil {
 		labels, err = w.labelActions(x)
-	} else if g.cache.labelled {
-		labels, err = g.fairness.of(&w.labeller, x)
+	} else {
+		labels, err = w.labeller.of(x)
 	}
 	if err != nil {
 		return err
 	}
-	var start uint32
-	for i := range x.sources {
-		source := &x.sources[i]
-		e := edges{letter: source.Letter, successors: x.successors[start:source.End]}
-		if start == source.End {
-			e.successors = x.ids[i : i+1]
+	var e edges
+	for i, id := range x.ids {
+		if flags := x.sources[i].Flags; flags != 0 {
+			*g.flags.At(uint64(id)) = uint8(flags)
 		}
-		if g.cache.labelled {
-			e.labels, labels = labels[:len(e.successors)], labels[len(e.successors):]
-		}
-		g.cache.nodes.At(uint64(x.ids[i]))
-		g.cache.publish(&w.writer, x.ids[i], &e)
-		start = source.End
+		x.edges(i, &labels, &e)
+		g.cache.nodes.At(uint64(id))
+		g.cache.publish(&w.writer, id, &e)
 	}
 	return nil
 }
@@ -272,13 +226,7 @@ func (g *Graph) Flags(id hashing.StateID) statespace.Flags {
 
 // Marks returns one word of the fairness marks that a label stands for, numbered as for an automaton without sets.
 func (g *Graph) Marks(label hashing.StateID, word int) automaton.Marks {
-	switch {
-	case word >= g.fairness.acceptance.Words():
-		return 0
-	case g.fairness.wide == nil:
-		return automaton.Marks(label)
-	}
-	return automaton.Marks(binary.LittleEndian.Uint64(g.fairness.wide.State(label)[8*word:]))
+	return g.labels.word(label, word)
 }
 
 // Actions returns the set of actions that a label other than Stutter stands for.
@@ -290,5 +238,5 @@ func (g *Graph) Actions(label hashing.StateID) []uint32 {
 
 // Load appends the bytes of some states. One goroutine at a time may call it, or Space.State.
 func (g *Graph) Load(states []byte, ids []hashing.StateID) []byte {
-	return g.search.lanes[0].client.Load(states, ids)
+	return g.search.generators[0].client.Load(states, ids)
 }

@@ -22,14 +22,9 @@ const edgeWindow = 512
 // EachRange shares out the numbers below Bound among the workers, the last ones first, in ranges whose ends are
 // multiples of 64.
 func (g *Graph) EachRange(ctx context.Context, work func(worker int, from, to uint64)) error {
-	const size = 8192
-	var left atomic.Int64
-	left.Store(int64((g.bound + size - 1) / size))
-	return parallel(ctx, min(len(g.workers), int(left.Load())), func(ctx context.Context, worker int) error {
-		for i := left.Add(-1); i >= 0 && ctx.Err() == nil; i = left.Add(-1) {
-			work(worker, uint64(i)*size, min(uint64(i+1)*size, g.bound))
-		}
-		return ctx.Err()
+	return eachRange(ctx, len(g.workers), g.bound, func(_ context.Context, worker int, from, to uint64) error {
+		work(worker, from, to)
+		return nil
 	})
 }
 
@@ -37,10 +32,9 @@ func (g *Graph) EachRange(ctx context.Context, work func(worker int, from, to ui
 // in EachRange. Admit is shown the sources of the edges into the states of the search, each edge once, a batch at
 // a time. It returns those that join the search, which it may put in the same slice. None may join twice.
 func (g *Graph) SearchBack(ctx context.Context, seed func(seeds []hashing.StateID, from, to uint64) []hashing.StateID, admit func([]hashing.StateID) []hashing.StateID) error {
-	f := newFrontier(len(g.workers), g.Initial())
+	f := newFrontier[hashing.StateID](len(g.workers))
 	defer f.free()
-	f.next[0].length, f.writers = 0, len(g.workers)
-	buffers := make([]foundStates, len(g.workers))
+	buffers := make([]stateBuffer, len(g.workers))
 	err := g.EachRange(ctx, func(worker int, from, to uint64) {
 		buffers[worker].ids = seed(buffers[worker].ids[:0], from, to)
 		f.push(worker, buffers[worker].ids)
@@ -94,7 +88,7 @@ func (g *Graph) reverseEdges(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for i := range g.bound { // each entry is now the end of its list, and filling the list brings it to the start
+	for i := range g.bound { // each entry becomes the end of its list, and filling the list brings it to the start
 		starts[i+1] += starts[i]
 	}
 	r.sources = offheap.NewBlock[hashing.StateID](int(starts[g.bound])+1, false)
