@@ -26,7 +26,7 @@ type Options struct {
 	// number of states handled since the last call. No other goroutine of Check works meanwhile, and it may block.
 	Turn func(work uint64)
 
-	// For tests on small graphs: no forward sweeps, and a marking after every level.
+	// For tests on small graphs: no forward passes, and a marking after every level.
 	backwardOnly, eager bool
 }
 
@@ -36,11 +36,11 @@ func (o Options) turn(work uint64) {
 	}
 }
 
-func (o Options) sweeps() int {
+func (o Options) forwardPasses() int {
 	if o.backwardOnly {
 		return 0
 	}
-	return maxSweeps
+	return maxPasses
 }
 
 // A Result says whether the initial state satisfies a formula.
@@ -158,7 +158,7 @@ func (c *check) found() (n int) {
 
 func (c *check) mark(ctx context.Context) (Result, bool, error) {
 	m, err := newMarking(ctx, c.graph, c.options)
-	defer m.sets.free()
+	defer m.sets.Free()
 	if err != nil {
 		return Result{}, false, err
 	}

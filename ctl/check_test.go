@@ -335,6 +335,16 @@ func TestAFlaggedStateEndsTheSearchWithItsPath(t *testing.T) {
 	}
 }
 
+func TestTurnIsToldOfEveryLevelAndEveryMarking(t *testing.T) {
+	const states = 100
+	var work []uint64
+	mustDecide(t, line(states-1), parse(t, "AG AF !p"), Options{Turn: func(w uint64) { work = append(work, w) }})
+	levels, markings := work[:min(states, len(work))], work[min(states, len(work)):]
+	if !slices.Equal(levels, slices.Repeat([]uint64{1}, states)) || len(markings) < 2 || slices.Min(markings) != states {
+		t.Errorf("the work was %v", work)
+	}
+}
+
 func TestAnEndedContextGivesNoVerdict(t *testing.T) {
 	space, free := newSpace(t, line(9), 1)
 	defer free()

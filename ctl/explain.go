@@ -48,7 +48,7 @@ func (x *explanation) holds(ctx context.Context, t term) (bool, error) {
 		return x.initially(ctx, t)
 	}
 	states, err := x.marking.mark(ctx, t, surely)
-	return err == nil && states.has(x.last()), err
+	return err == nil && states.Has(x.last()), err
 }
 
 // show explains a term that the last state satisfies, and returns what it claims of the run from there on.
@@ -118,7 +118,7 @@ func (x *explanation) showNext(ctx context.Context, operand term) (*logic.Formul
 		return nil, err
 	}
 	_, successors := x.graph.Read(x.last())
-	i := slices.IndexFunc(successors, states.has)
+	i := slices.IndexFunc(successors, states.Has)
 	if i < 0 {
 		return nil, errNoRun
 	}
@@ -137,14 +137,14 @@ func (x *explanation) showUntil(ctx context.Context, t term) (*logic.Formula, er
 	if err != nil {
 		return nil, err
 	}
-	if !right.has(x.last()) && !t.right.not().isTrue() {
-		path, err := x.graph.ShortestPath(ctx, x.last(), func(to, _ hashing.StateID) (bool, bool) { return left.has(to), right.has(to) })
+	if !right.Has(x.last()) && !t.right.not().isTrue() {
+		path, err := x.graph.ShortestPath(ctx, x.last(), func(to, _ hashing.StateID) (bool, bool) { return left.Has(to), right.Has(to) })
 		if err != nil {
 			return nil, err
 		}
 		x.extend(path)
 	}
-	if right.has(x.last()) {
+	if right.Has(x.last()) {
 		claim, err := x.show(ctx, t.right, true)
 		return untilOf(x.literals(t.left), claim), err
 	}

@@ -5,9 +5,9 @@ package ctl
 //
 // Invariant: a state that has joined is in the fixed point, whatever the order, so workers never wait.
 //
-// Departure: a few forward sweeps come first. States are numbered breadth first, so most edges lead to larger
-// numbers, and a sweep from the last state down carries a mark along all of those at once. It reads memory in order,
-// and often reaches the fixed point before the edges have to be reversed. The sweeps have a budget that is linear
+// Departure: a few forward passes come first. States are numbered breadth first, so most edges lead to larger
+// numbers, and a pass from the last state down carries a mark along all of those at once. It reads memory in order,
+// and often reaches the fixed point before the edges have to be reversed. The passes have a budget that is linear
 // in the graph.
 
 import (
@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 
 	"pmc/hashing"
+	"pmc/internal/bitmap"
 	"pmc/internal/offheap"
 	"pmc/internal/prefetch"
 	"pmc/product"
@@ -30,28 +31,28 @@ type fixpoint struct {
 }
 
 const (
-	// sweepBudget is how many times the sweeps of one fixed point may look at each state, on average.
+	// passBudget is how many times the passes of one fixed point may look at each state, on average.
 	// Reversing the edges and searching them costs about as much.
-	sweepBudget = 4
-	// maxSweeps bounds the cost of reading the sets themselves, when few states are open.
-	maxSweeps = 32
+	passBudget = 4
+	// maxPasses bounds the cost of reading the sets themselves, when few states are open.
+	maxPasses = 32
 )
 
-func (p *fixpoint) solve(ctx context.Context, sets *arena, sweeps int) error {
-	for spent := uint64(0); sweeps > 0 && spent < sweepBudget*p.graph.Bound(); sweeps-- {
-		tried, added, err := p.sweep(ctx)
+func (p *fixpoint) solve(ctx context.Context, sets *bitmap.Arena[hashing.StateID], passes int) error {
+	for spent := uint64(0); passes > 0 && spent < passBudget*p.graph.Bound(); passes-- {
+		tried, added, err := p.forwardPass(ctx)
 		if err != nil || added == 0 || added == tried {
 			return err
 		}
 		spent += tried
 	}
-	before := sets.build(func(i int) uint64 { return p.joined[i] })
-	defer sets.release(before)
+	before := sets.Build(func(i int) uint64 { return p.joined[i] })
+	defer sets.Release(before)
 	return p.searchBack(ctx, before)
 }
 
-// sweep tries each open state once. A word of joined is written only by the worker that has its range.
-func (p *fixpoint) sweep(ctx context.Context) (tried, added uint64, _ error) {
+// forwardPass tries each open state once. A word of joined is written only by the worker that has its range.
+func (p *fixpoint) forwardPass(ctx context.Context) (tried, added uint64, _ error) {
 	var allTried, allAdded atomic.Uint64
 	err := p.graph.EachRange(ctx, func(_ int, from, to uint64) {
 		var tried, added int
@@ -75,11 +76,11 @@ func (p *fixpoint) sweep(ctx context.Context) (tried, added uint64, _ error) {
 	return allTried.Load(), allAdded.Load(), err
 }
 
-// admits looks at the last successors first, which are the likeliest to have been swept already.
+// admits looks at the last successors first, which are the likeliest to have been tried already.
 func (p *fixpoint) admits(successors []hashing.StateID) bool {
 	joined, all := p.joined, p.all
 	for i := len(successors) - 1; i >= 0; i-- {
-		if joined.has(successors[i]) != all {
+		if joined.Has(successors[i]) != all {
 			return !all
 		}
 	}
@@ -117,7 +118,7 @@ func (p *fixpoint) searchBack(ctx context.Context, before set) error {
 	return p.graph.SearchBack(ctx, seed, func(sources []hashing.StateID) []hashing.StateID {
 		open := sources[:0]
 		for _, id := range sources {
-			if p.through.has(id) && !p.joined.has(id) {
+			if p.through.Has(id) && !p.joined.Has(id) {
 				if open = append(open, id); p.all {
 					prefetch.LineToWrite(&missing[id])
 				}
@@ -125,7 +126,7 @@ func (p *fixpoint) searchBack(ctx context.Context, before set) error {
 		}
 		joining := open[:0]
 		for _, id := range open {
-			if (!p.all || atomic.AddUint32(&missing[id], ^uint32(0)) == 0) && p.joined.claim(id) {
+			if (!p.all || atomic.AddUint32(&missing[id], ^uint32(0)) == 0) && p.joined.Claim(id) {
 				joining = append(joining, id)
 			}
 		}

@@ -46,7 +46,7 @@ func (v *valuation) evaluate(ctx context.Context, t term) (bool, error) {
 		return v.anywhere(ctx, t)
 	}
 	states, err := v.marking.mark(ctx, t, surely)
-	return err == nil && states.has(v.graph.Initial()), err
+	return err == nil && states.Has(v.graph.Initial()), err
 }
 
 // anywhere evaluates an EF or its negation without a fixed point: the initial state leads to every state.

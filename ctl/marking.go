@@ -14,8 +14,13 @@ import (
 
 	"pmc/automaton"
 	"pmc/hashing"
+	"pmc/internal/bitmap"
 	"pmc/product"
 )
+
+// A set has one bit for each number below the bound of a graph. The bits of numbers that are no state mean nothing:
+// no edge leads to them.
+type set = bitmap.Fixed[hashing.StateID]
 
 // A bound chooses between the two sets of a subformula.
 type bound bool
@@ -34,7 +39,7 @@ type question struct {
 type marking struct {
 	graph    *product.Graph
 	options  Options
-	sets     arena
+	sets     *bitmap.Arena[hashing.StateID]
 	expanded set
 	marked   map[question]set
 	automata map[*node]*automaton.Automaton
@@ -43,7 +48,7 @@ type marking struct {
 // newMarking starts on the graph as it stands. The caller must free the sets, also after an error.
 func newMarking(ctx context.Context, g *product.Graph, o Options) (m *marking, err error) {
 	m = &marking{
-		graph: g, options: o, sets: arena{words: int(g.Bound() / 64)},
+		graph: g, options: o, sets: bitmap.NewArena[hashing.StateID](g.Bound()),
 		marked: map[question]set{}, automata: map[*node]*automaton.Automaton{},
 	}
 	m.expanded, err = m.filter(ctx, func(automaton.Letter, []hashing.StateID) bool { return true })
@@ -61,7 +66,7 @@ func (m *marking) mark(ctx context.Context, t term, b bound) (s set, err error) 
 	if !t.negated {
 		s, err = m.compute(ctx, t.node, b)
 	} else if s, err = m.mark(ctx, t.not(), !b); err == nil {
-		s = m.sets.complement(s)
+		s = m.complement(s)
 	}
 	if err != nil {
 		return nil, err
@@ -87,9 +92,9 @@ func (m *marking) compute(ctx context.Context, n *node, b bound) (s set, err err
 	}
 	switch n.kind {
 	case truth:
-		return m.sets.build(func(int) uint64 { return ^uint64(0) }), nil
+		return m.sets.Build(func(int) uint64 { return ^uint64(0) }), nil
 	case and:
-		return m.sets.build(func(i int) uint64 { return left[i] & right[i] }), nil
+		return m.sets.Build(func(i int) uint64 { return left[i] & right[i] }), nil
 	case until:
 		return m.until(ctx, left, right, b)
 	case unless:
@@ -108,6 +113,8 @@ func (m *marking) compute(ctx context.Context, n *node, b bound) (s set, err err
 	return s, err
 }
 
+func (m *marking) complement(s set) set { return m.sets.Build(func(i int) uint64 { return ^s[i] }) }
+
 // unknown returns a word of the states that are in a set only because they are not expanded.
 func (m *marking) unknown(i int, b bound) uint64 {
 	if b == maybe {
@@ -118,11 +125,11 @@ func (m *marking) unknown(i int, b bound) uint64 {
 
 // filter returns the expanded states that pass a test.
 func (m *marking) filter(ctx context.Context, test func(automaton.Letter, []hashing.StateID) bool) (set, error) {
-	s := m.sets.empty()
+	s := m.sets.Empty()
 	return s, m.graph.EachRange(ctx, func(_ int, from, to uint64) {
 		for id := from; id < to; id++ {
 			if letter, successors := m.graph.Read(hashing.StateID(id)); len(successors) > 0 && test(letter, successors) {
-				s[id/64] |= 1 << (id % 64)
+				s.Add(hashing.StateID(id))
 			}
 		}
 	})
@@ -131,36 +138,36 @@ func (m *marking) filter(ctx context.Context, test func(automaton.Letter, []hash
 func (m *marking) until(ctx context.Context, left, right set, b bound) (set, error) {
 	p := fixpoint{
 		graph:   m.graph,
-		joined:  m.sets.build(func(i int) uint64 { return right[i] | m.unknown(i, b) }),
-		through: m.sets.build(func(i int) uint64 { return left[i] & m.expanded[i] }),
+		joined:  m.sets.Build(func(i int) uint64 { return right[i] | m.unknown(i, b) }),
+		through: m.sets.Build(func(i int) uint64 { return left[i] & m.expanded[i] }),
 	}
-	defer m.sets.release(p.through)
-	return p.joined, p.solve(ctx, &m.sets, m.options.sweeps())
+	defer m.sets.Release(p.through)
+	return p.joined, p.solve(ctx, m.sets, m.options.forwardPasses())
 }
 
 // unless marks E[left W right], which is !A[!right U (!left && !right)]. With fairness the graph must be whole.
 func (m *marking) unless(ctx context.Context, left, right set, b bound) (set, error) {
 	p := fixpoint{
 		graph:   m.graph,
-		joined:  m.sets.build(func(i int) uint64 { return ^left[i]&^right[i] | m.unknown(i, !b) }),
-		through: m.sets.build(func(i int) uint64 { return m.expanded[i] &^ right[i] }),
+		joined:  m.sets.Build(func(i int) uint64 { return ^left[i]&^right[i] | m.unknown(i, !b) }),
+		through: m.sets.Build(func(i int) uint64 { return m.expanded[i] &^ right[i] }),
 		all:     true,
 	}
-	defer m.sets.release(p.through, p.joined)
-	if err := p.solve(ctx, &m.sets, m.options.sweeps()); err != nil {
+	defer m.sets.Release(p.through, p.joined)
+	if err := p.solve(ctx, m.sets, m.options.forwardPasses()); err != nil {
 		return nil, err
 	}
 	if len(m.options.Assumptions) == 0 {
-		return m.sets.complement(p.joined), nil
+		return m.complement(p.joined), nil
 	}
 	// A fair path either meets right, or stays among the other states that have any such path.
-	within := m.sets.build(func(i int) uint64 { return p.through[i] &^ p.joined[i] })
-	defer m.sets.release(within)
-	goal, err := m.live(ctx, m.pathsWithin(within))
+	within := m.sets.Build(func(i int) uint64 { return p.through[i] &^ p.joined[i] })
+	defer m.sets.Release(within)
+	goal, err := m.pathsWithin(within).starts(ctx)
 	if err != nil {
 		return nil, err
 	}
-	defer m.sets.release(goal)
+	defer m.sets.Release(goal)
 	for i := range goal {
 		goal[i] |= right[i]
 	}
@@ -173,5 +180,5 @@ func (m *marking) exists(ctx context.Context, n *node) (set, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.live(ctx, p)
+	return p.starts(ctx)
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"pmc/hashing"
-	"pmc/internal/offheap"
+	"pmc/internal/bitmap"
 	"pmc/product"
 	"pmc/statespace"
 )
@@ -66,6 +66,9 @@ type analysis struct {
 	events Events
 	labels [][]int // the events of each label that was met; never nil then
 	report Report
+
+	initial bitmap.Fixed[hashing.StateID] // the component of the initial state
+	bottom  bitmap.Fixed[hashing.StateID] // the states of the bottom components
 }
 
 // pollEvery is how many steps of a search pass between two looks at its context.
@@ -74,14 +77,14 @@ const pollEvery = 1 << 12
 // Analyze reads a graph that is done, and that keeps edges, actions and its order.
 func Analyze(ctx context.Context, g *product.Graph, events Events) (*Report, error) {
 	a := &analysis{graph: g, events: events, report: Report{Occurs: make([]bool, events.Count)}}
-	places := offheap.NewBlock[place](int(g.Bound()), false)
-	defer places.Free()
-	for _, pass := range []func(context.Context, []place) error{a.decompose, a.count, a.findLosses} {
-		if err := pass(ctx, places.Items); err != nil {
+	sets := bitmap.NewArena[hashing.StateID](g.Bound())
+	defer sets.Free()
+	a.initial, a.bottom = sets.Empty(), sets.Empty()
+	for _, pass := range []func(context.Context) error{a.findComponents, a.count, a.findLosses} {
+		if err := pass(ctx); err != nil {
 			return nil, err
 		}
 	}
-	places.Free()
 	return &a.report, a.findAvoidances(ctx)
 }
 
@@ -116,8 +119,8 @@ func (a *analysis) eachEvent(id hashing.StateID, show func(event int)) (err erro
 	return err
 }
 
-// count takes the censuses, and notes the events that occur.
-func (a *analysis) count(ctx context.Context, places []place) error {
+// count counts the states of each kind, and notes the events that occur.
+func (a *analysis) count(ctx context.Context) error {
 	r := &a.report
 	for i := range a.graph.Expanded() {
 		if i%pollEvery == 0 && ctx.Err() != nil {
@@ -130,10 +133,10 @@ func (a *analysis) count(ctx context.Context, places []place) error {
 		if a.graph.Flags(id)&statespace.Faulted != 0 {
 			r.Faulted.add(id)
 		}
-		if r.Components > 1 && places[id] != inFirst {
+		if !a.initial.Has(id) {
 			r.Beyond.add(id)
 		}
-		if places[id] == inBottom {
+		if a.bottom.Has(id) {
 			r.Bottom.add(id)
 		}
 		if err := a.eachEvent(id, func(event int) { r.Occurs[event] = true }); err != nil {

@@ -4,12 +4,13 @@ package generic
 // The loop on a state that has no successor does not count.
 //
 // Departure: the events are not tested one by one. Any short cycle settles all that are not on it, so only those on
-// every cycle found so far are suspects. A depth-first search tests 64 suspects at once, one in each bit of a word.
-// A path carries the bits of the suspects that it has avoided.
+// every cycle found so far are candidates for being fair. A depth-first search tests 64 candidates at once, one in
+// each bit of a word. A path carries the bits of the candidates that it has avoided.
 //
 // Invariant: a bit that is not open in a state is carried by the path through it, or else no endless run from there
-// avoids the suspect. Bits are only dropped along a path, so an edge back to the path closes a cycle for all that it carries.
-// Each state is entered at most once for a bit; roots are taken last first, and then one entry mostly serves all bits.
+// avoids the candidate. Bits are only dropped along a path, so an edge back to the path closes a cycle for all that
+// it carries. Each state is entered at most once for a bit; roots are taken last first, and then one entry mostly
+// serves all bits.
 
 import (
 	"context"
@@ -29,12 +30,12 @@ const (
 
 type avoidance struct {
 	*analysis
-	suspects []int // in ascending order; a.events.Count stands for an event that never occurs, and asks for any cycle
-	cells    []cell
-	path     offheap.Array[carrier]
+	candidates []int // in ascending order; a.events.Count stands for an event that never occurs, and asks for any cycle
+	cells      []cell
+	path       offheap.Array[frame]
 
-	tested  []int    // the suspect of each bit
-	pending uint64   // the bits of those that are still suspects
+	tested  []int    // the candidate of each bit
+	pending uint64   // the bits of those that are still candidates
 	taken   []uint64 // by label, the bits of its events
 }
 
@@ -43,9 +44,11 @@ type cell struct {
 	depth uint64 // on the path, from 1
 }
 
-type carrier struct {
-	frame
-	bits uint64
+// A frame is a state on the depth-first path.
+type frame struct {
+	state    hashing.StateID
+	followed uint32 // of its edges
+	bits     uint64 // that the path carries into it
 }
 
 func (a *analysis) findAvoidances(ctx context.Context) error {
@@ -54,7 +57,7 @@ func (a *analysis) findAvoidances(ctx context.Context) error {
 	v := &avoidance{analysis: a, cells: cells.Items}
 	defer v.path.Free()
 	for event := range a.events.Count + 1 {
-		v.suspects = append(v.suspects, event)
+		v.candidates = append(v.candidates, event)
 	}
 	if err := v.test(ctx, []int{a.events.Count}); err != nil || len(a.report.Avoidances) == 0 {
 		return err
@@ -62,8 +65,8 @@ func (a *analysis) findAvoidances(ctx context.Context) error {
 	first := &a.report.Avoidances[0]
 	first.Events = first.Events[:len(first.Events)-1]
 	for next := 0; ; {
-		from, _ := slices.BinarySearch(v.suspects, next)
-		group := slices.Clone(v.suspects[from:min(from+64, len(v.suspects))])
+		from, _ := slices.BinarySearch(v.candidates, next)
+		group := slices.Clone(v.candidates[from:min(from+64, len(v.candidates))])
 		if len(group) == 0 {
 			return nil
 		}
@@ -74,7 +77,7 @@ func (a *analysis) findAvoidances(ctx context.Context) error {
 	}
 }
 
-// test finds a cycle for each of up to 64 suspects that has one.
+// test finds a cycle for each of up to 64 candidates that has one.
 func (v *avoidance) test(ctx context.Context, group []int) error {
 	v.tested, v.pending, v.taken = group, 1<<len(group)-1, make([]uint64, len(v.labels))
 	for label, events := range v.labels {
@@ -107,7 +110,7 @@ func (v *avoidance) search(ctx context.Context, root hashing.StateID) error {
 	if v.cells[root].open = 0; carried == 0 {
 		return nil
 	}
-	*v.path.At(0), v.cells[root].depth = carrier{frame{state: root}, carried}, 1
+	*v.path.At(0), v.cells[root].depth = frame{state: root, bits: carried}, 1
 	for depth, steps := uint64(1), 1; depth > 0; steps++ {
 		if steps%pollEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
@@ -126,7 +129,7 @@ func (v *avoidance) search(ctx context.Context, root hashing.StateID) error {
 				return err
 			}
 		} else if carried &= to.open; carried != 0 {
-			*v.path.At(depth) = carrier{frame{state: successors[i]}, carried}
+			*v.path.At(depth) = frame{state: successors[i], bits: carried}
 			depth++
 			to.open, to.depth = to.open&^carried, depth
 		}
@@ -149,13 +152,13 @@ func (v *avoidance) settle(ctx context.Context, from, to, carried uint64) error 
 		if err != nil {
 			return err
 		}
-		v.acquit(cycle, allowed)
+		v.reportCycle(cycle, allowed)
 	}
 	return nil
 }
 
-// acquit reports the suspects that a cycle does without.
-func (v *avoidance) acquit(cycle product.Path, allowed func(label hashing.StateID) bool) {
+// reportCycle reports the candidates that a cycle does without.
+func (v *avoidance) reportCycle(cycle product.Path, allowed func(label hashing.StateID) bool) {
 	on := map[int]bool{}
 	for at, id := range cycle[:len(cycle)-1] {
 		successors, labels := v.graph.Labelled(id)
@@ -168,7 +171,7 @@ func (v *avoidance) acquit(cycle product.Path, allowed func(label hashing.StateI
 		}
 	}
 	var avoided []int
-	v.suspects, avoided = split(v.suspects, func(event int) bool { return on[event] })
+	v.candidates, avoided = split(v.candidates, func(event int) bool { return on[event] })
 	v.report.Avoidances = append(v.report.Avoidances, Avoidance{cycle, avoided})
 	for bit, event := range v.tested {
 		if !on[event] {

@@ -8,11 +8,11 @@ import (
 	"context"
 
 	"pmc/hashing"
-	"pmc/internal/offheap"
+	"pmc/internal/bfs"
 )
 
-// findLosses takes the bottom states out of places as it goes.
-func (a *analysis) findLosses(ctx context.Context, places []place) error {
+// findLosses finds the events that can occur and are not live.
+func (a *analysis) findLosses(ctx context.Context) error {
 	r := &a.report
 	if r.Components == 1 {
 		return nil
@@ -23,32 +23,26 @@ func (a *analysis) findLosses(ctx context.Context, places []place) error {
 			live = append(live, event)
 		}
 	}
-	var queue offheap.Array[hashing.StateID]
-	defer queue.Free()
+	var search bfs.Search[hashing.StateID] // from a bottom state, it reaches just the component of that state
+	defer search.Free()
 	latest := make([]uint64, a.events.Count) // the last component, from 1, in which each event occurs
 	for i, component := uint64(0), uint64(0); component < r.Bottoms && (len(live) > 0 || component < 2); i++ {
 		entry := a.graph.InOrder(i)
-		if places[entry] != inBottom {
+		if !a.bottom.Has(entry) || !search.Start(entry) {
 			continue
 		}
 		if component++; component == 2 {
 			r.Apart = entry
 		}
-		*queue.At(0), places[entry] = entry, inOther
-		for head, tail := uint64(0), uint64(1); head < tail; head++ {
-			if head%pollEvery == 0 && ctx.Err() != nil {
-				return ctx.Err()
-			}
-			id := *queue.Known(head)
-			if err := a.eachEvent(id, func(event int) { latest[event] = component }); err != nil {
-				return err
-			}
+		_, err := search.Run(ctx, func(id hashing.StateID) (bool, error) {
 			_, successors := a.graph.Read(id)
 			for _, to := range successors {
-				if places[to] == inBottom {
-					*queue.At(tail), places[to], tail = to, inOther, tail+1
-				}
+				search.Reach(to)
 			}
+			return false, a.eachEvent(id, func(event int) { latest[event] = component })
+		})
+		if err != nil {
+			return err
 		}
 		var lost []int
 		if live, lost = split(live, func(event int) bool { return latest[event] == component }); len(lost) > 0 {
