@@ -19,11 +19,6 @@ type Counterexample struct {
 	Reduced bool `json:"reduced,omitempty"`
 }
 
-// endsDead reports whether no step can follow the prefix.
-func (c *Counterexample) endsDead() bool {
-	return c.Failure != nil && c.Failure.Kind == Deadlocked || len(c.Cycle) > 0 && c.Cycle[0].Stutter
-}
-
 // A Starvation is a process that a cycle leaves out.
 type Starvation struct {
 	Process string `json:"process"`

@@ -4,9 +4,12 @@ import (
 	"context"
 	"fmt"
 
-	"pmc/automaton"
-	"pmc/product"
-	"pmc/swarm"
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/schedule"
+	"pmc/engine/internal/search"
+	"pmc/engine/internal/search/count"
+	"pmc/engine/internal/search/lossy"
+	"pmc/engine/internal/search/reach"
 )
 
 // ExploreOptions steer Explore.
@@ -22,66 +25,45 @@ func Explore(ctx context.Context, m *Model, options ExploreOptions) (*Exploratio
 	if err != nil {
 		return nil, err
 	}
-	if options.SCCs && o.lossy() {
+	var sccs uint64
+	method := search.Exact(count.States)
+	switch {
+	case options.SCCs && o.Lossy():
 		return nil, fmt.Errorf("counting components needs an exact store, not %s", o.Store)
+	case options.SCCs:
+		method = search.Exact(count.Components(&sccs))
+	case o.Lossy():
+		method = lossy.Search
 	}
-	j, err := newJob(m, Property{}, true)
-	if err != nil {
-		return nil, err
-	}
-	sccs, account, err := supervise(ctx, o, "", func(ctx context.Context, m *monitor) (sccs uint64, _ error) {
-		if o.lossy() {
-			return 0, j.exploreLossy(ctx, o, m)
-		}
-		err := j.attempt(ctx, o, m, func(s *search) (err error) {
-			if options.SCCs {
-				sccs, err = s.countComponents(ctx)
-				return err
-			}
-			finding, _, err := s.space.Reach(ctx, product.Goal{Flags: incomplete})
-			if finding != nil {
-				return finding
-			}
-			return err
-		})
-		return sccs, err
-	})
+	r, err := m.visitAll(ctx, o, method)
 	if err != nil {
 		return nil, err
 	}
 	x := &Exploration{
-		Complete: account.cut == "", Reason: account.cut, Figures: account.Figures, Setup: account.Setup,
-		Deadlocks: account.counts.Deadlocks, SCCs: sccs, Errors: account.counts.Faults, Lossy: account.lossy,
+		Complete: r.Verdict == search.Proved, Figures: figuresOf(r), Setup: setupOf(r),
+		Deadlocks: r.Deadlocks, Errors: r.Faults, Lossy: lossyOf(r.Lossy),
 	}
-	if len(account.findings) > 0 {
-		x.Counterexample = account.findings[0].Counterexample
+	if x.Complete {
+		x.SCCs = sccs
+	} else {
+		x.Reason = r.Reason
 	}
 	if x.Complete && x.Errors > 0 { // the count kept no paths, so search again as far as the first
-		result, err := j.check(ctx, o)
-		if err != nil {
+		if r, err = schedule.Decide(ctx, o, schedule.Job{Problem: r.Problem, Methods: []search.Method{search.Exact(reach.New())}}); err != nil {
 			return nil, err
 		}
-		x.Counterexample = result.Counterexample
+	}
+	if len(r.Findings) > 0 {
+		x.Counterexample = counterexampleOf(r.Findings[0].Counterexample)
 	}
 	return x, nil
 }
 
-// countComponents counts those of the product with the automaton that allows everything, which is the model.
-func (s *search) countComponents(ctx context.Context) (uint64, error) {
-	p, err := product.New(s.space, &automaton.Automaton{Sets: 1, Edges: [][]automaton.Edge{{{}}}}, incomplete)
+// visitAll runs a method on the model without a property, unreduced.
+func (m *Model) visitAll(ctx context.Context, o search.Options, method search.Method) (schedule.Result, error) {
+	p, err := problem.New(m.model, problem.Property{})
 	if err != nil {
-		return 0, err
+		return schedule.Result{}, err
 	}
-	defer p.Close()
-	producer := p.NewProducer()
-	defer producer.Close()
-	if err := producer.Run(ctx, unbounded); err != nil {
-		return 0, err
-	}
-	view, err := p.View(p.Initial(), false)
-	if err != nil {
-		return 0, err
-	}
-	defer view.Close()
-	return swarm.CountComponents(ctx, view)
+	return schedule.Run(ctx, o, schedule.Job{Problem: p, Methods: []search.Method{method}})
 }

@@ -1,6 +1,9 @@
 package engine
 
-import "pmc/statespace/gomodel"
+import (
+	"pmc/engine/internal/problem"
+	"pmc/statespace/gomodel"
+)
 
 // A System is a model written in Go, whose states are the values of S. Declare its actions and propositions,
 // then pass it to package pmctest, or pass its Models to the functions of this package.
@@ -55,7 +58,7 @@ func (s *System[S]) Models() ([]*Model, error) {
 	definitions, err := gomodel.Define(&s.declared)
 	var models []*Model
 	for _, definition := range definitions {
-		models = append(models, &Model{definition: definition, options: LoadOptions{Language: "go"}})
+		models = append(models, &Model{model: problem.Model{Definition: definition}, options: LoadOptions{Language: "go"}})
 	}
 	return models, err
 }

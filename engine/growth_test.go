@@ -61,7 +61,7 @@ func replaySimulated(t *testing.T, model *Model) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(s.job.request.Needs) == 0 {
+	if len(s.simulation.Problem().Request.Needs) == 0 {
 		t.Error("the program did not grow")
 	}
 	if trace, err := s.Trace(t.Context()); trace == nil {

@@ -1,15 +1,10 @@
 package engine
 
 import (
-	"cmp"
-	"fmt"
-	"runtime"
-	"slices"
 	"time"
 
-	"pmc/hashing"
-	"pmc/internal/memory"
-	"pmc/swarm"
+	"pmc/engine/internal/search"
+	"pmc/statespace/language"
 )
 
 // Options steer a search. None turns Holds into Violated or back, and the zero value of each is the default.
@@ -17,7 +12,7 @@ type Options struct {
 	// Workers is the number of goroutines that search; by default, one for each core.
 	Workers int
 	// Algorithm is the emptiness check for temporal properties: "auto", "couvreur", "couvreur-shy", "tau03",
-	// "tau03-opt", "cvwy90", "se05" or "gv04".
+	// "tau03-opt", "cvwy90", "se05", "gv04" or "mixed".
 	Algorithm string
 	// Sharing is what workers tell each other: "none", "removed" or "partial".
 	Sharing string
@@ -51,61 +46,24 @@ type Progress struct {
 	Elapsed     time.Duration
 }
 
-const (
-	auto       = "auto"
-	storeExact = "exact"
-	storeTree  = "tree"
+// Names are the values that the options of the same names can have.
+type Names struct {
+	Algorithm, Sharing, Store, Language []string
+}
 
-	maxWorkers = 1024
-	// incompressible is the size of state up to which the tree store saves nothing.
-	incompressible = 16
-)
+// OptionNames returns the values of the options that are chosen by name.
+func OptionNames() Names {
+	return Names{Algorithm: search.Algorithms(), Sharing: search.SharingLevels(), Store: search.Stores(), Language: language.Names()}
+}
 
 // complete checks the options and fills in the defaults.
-func (o Options) complete() (Options, error) {
-	if o.Workers < 0 || o.Workers > maxWorkers {
-		return o, fmt.Errorf("the number of workers must be from 1 to %d, not %d", maxWorkers, o.Workers)
+func (o Options) complete() (search.Options, error) {
+	options := search.Options{
+		Workers: o.Workers, Algorithm: o.Algorithm, Sharing: o.Sharing, Seed: o.Seed, Store: o.Store,
+		Bits: o.Bits, Hashes: o.Hashes, Stack: o.Stack, NoReduce: o.NoReduce, KeepGoing: o.KeepGoing, Memory: o.Memory,
 	}
-	o.Workers = cmp.Or(o.Workers, min(runtime.GOMAXPROCS(0), maxWorkers))
-	if o.Memory == 0 {
-		o.Memory = memory.DefaultBound()
+	if o.Progress != nil {
+		options.Progress = func(p search.Progress) { o.Progress(Progress(p)) }
 	}
-	names := OptionNames()
-	for _, choice := range []struct {
-		what  string
-		value *string
-		names []string
-	}{
-		{"algorithm", &o.Algorithm, names.Algorithm},
-		{"sharing level", &o.Sharing, names.Sharing},
-		{"store", &o.Store, names.Store},
-	} {
-		if *choice.value = cmp.Or(*choice.value, auto); !slices.Contains(choice.names, *choice.value) {
-			return o, unknown(choice.what, *choice.value, choice.names)
-		}
-	}
-	return o, o.checkLossy()
-}
-
-// storeFor picks a store. Compression costs several look-ups a state.
-// It pays in time as well once states are large, and it is worth its time if memory holds too few whole ones.
-func (o Options) storeFor(stateSize int) (string, hashing.Store) {
-	const large, overhead, enough = 96, 16, 50_000_000
-	tight := o.Memory/uint64(stateSize+overhead) < enough
-	if o.Store == storeTree || o.Store == auto && (stateSize > large || stateSize > incompressible && tight) {
-		return storeTree, hashing.NewTree(stateSize)
-	}
-	return storeExact, hashing.NewExact(stateSize)
-}
-
-// swarm returns the options for a swarm, with the given sharing level unless the user chose one.
-func (o Options) swarm(sharing swarm.Sharing) swarm.Options {
-	s := swarm.Options{Algorithm: swarm.Couvreur, Sharing: sharing, Workers: o.Workers, Seed: o.Seed}
-	if o.Algorithm != auto {
-		s.Algorithm = swarm.Algorithm(o.Algorithm)
-	}
-	if o.Sharing != auto {
-		s.Sharing = swarm.Sharing(o.Sharing)
-	}
-	return s
+	return options.Complete()
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"strings"
 
+	"pmc/engine/internal/problem"
 	"pmc/internal/source"
 )
 
@@ -21,38 +22,27 @@ type Property struct {
 // A PropertyKind is named after its command-line flag.
 type PropertyKind string
 
-const (
-	kindLTL         PropertyKind = "ltl"
-	kindInvariant   PropertyKind = "invariant"
-	kindDeadlock    PropertyKind = "deadlock"
-	kindSafety      PropertyKind = "safety"
-	kindNonProgress PropertyKind = "non-progress"
-	kindDeclared    PropertyKind = "property"
-	kindCTL         PropertyKind = "ctl"
-	kindAutomaton   PropertyKind = "automaton"
-)
-
 // LTL holds when every run satisfies the formula. A run that ends repeats its last state, where "dead" is true.
-func LTL(formula string) Property { return Property{Kind: kindLTL, Text: formula} }
+func LTL(formula string) Property { return newProperty(problem.LTL, formula) }
 
 // CTL holds when the initial state satisfies the CTL or CTL* formula.
-func CTL(formula string) Property { return Property{Kind: kindCTL, Text: formula} }
+func CTL(formula string) Property { return newProperty(problem.CTL, formula) }
 
 // Invariant holds when the expression is true in every reachable state.
-func Invariant(expression string) Property { return Property{Kind: kindInvariant, Text: expression} }
+func Invariant(expression string) Property { return newProperty(problem.Invariant, expression) }
 
 // Deadlock holds when no deadlock is reachable. A valid end state is no deadlock.
-func Deadlock() Property { return Property{Kind: kindDeadlock} }
+func Deadlock() Property { return newProperty(problem.Deadlock, "") }
 
 // Safety holds when no assertion fails and no deadlock is reachable.
 // A run-time error violates it, as it does any property whose search meets one.
-func Safety() Property { return Property{Kind: kindSafety} }
+func Safety() Property { return newProperty(problem.Safety, "") }
 
 // NonProgress holds when no cycle avoids every progress label.
-func NonProgress() Property { return Property{Kind: kindNonProgress} }
+func NonProgress() Property { return newProperty(problem.NonProgress, "") }
 
 // Declared is the ltl block, never claim or property process of the model that has the name.
-func Declared(name string) Property { return Property{Kind: kindDeclared, Text: name} }
+func Declared(name string) Property { return newProperty(problem.Declared, name) }
 
 // LoadAutomaton returns the property that holds when no run is accepted by the automaton in a file,
 // which is in HOA or a never claim. Its atoms are expressions of the model.
@@ -61,7 +51,7 @@ func LoadAutomaton(path string) (Property, error) {
 	if err != nil {
 		return Property{}, err
 	}
-	return Property{Kind: kindAutomaton, Text: file.Text, Name: path}, nil
+	return Property{Kind: PropertyKind(problem.Automaton), Text: file.Text, Name: path}, nil
 }
 
 // Assuming returns the property that speaks only of fair runs. Each argument is "weak" or "strong", for fairness to
@@ -70,46 +60,18 @@ func LoadAutomaton(path string) (Property, error) {
 // so does what can move again and again. Fairness makes no difference to a property of reachable states.
 func (p Property) Assuming(fairness ...string) Property {
 	for _, assumption := range fairness {
-		p.Fair = strings.TrimPrefix(p.Fair+"\n"+oneLine(assumption), "\n")
+		p.Fair = strings.TrimPrefix(p.Fair+"\n"+problem.OneLine(assumption), "\n")
 	}
 	return p
 }
 
-// formula returns the text of a formula, with the positions to report its mistakes at.
-func (p Property) formula() (source.Span, error) {
-	if p.derived.File != nil && p.derived.Text() == p.Text {
-		return p.derived, nil
-	}
-	file, err := source.Decode("--"+string(p.Kind), []byte(p.Text))
-	if err != nil {
-		return source.Span{}, err
-	}
-	return file.All(), nil
-}
-
-// ofRuns reports whether the property speaks of infinite runs.
-func (p Property) ofRuns() bool {
-	return p.Kind != "" && p.Kind != kindSafety && p.Kind != kindDeadlock && p.Kind != kindInvariant
-}
-
-// needsExact reports whether the property can tell a reduced program from the exact one.
-func (p Property) needsExact() bool { return p.Kind == kindCTL || p.ofRuns() && p.Fair != "" }
-
 // String returns the name of the property in reports.
-func (p Property) String() string {
-	name := string(p.Kind)
-	switch {
-	case p.Name != "":
-		name = p.Name
-	case p.Kind == kindLTL || p.Kind == kindCTL || p.Kind == kindDeclared:
-		name = oneLine(p.Text)
-	case p.Kind == kindInvariant:
-		name += " " + oneLine(p.Text)
-	}
-	if p.Fair != "" && p.ofRuns() {
-		name += " (fair: " + strings.ReplaceAll(p.Fair, "\n", ", ") + ")"
-	}
-	return name
+func (p Property) String() string { return p.internal().String() }
+
+func newProperty(kind problem.Kind, text string) Property {
+	return Property{Kind: PropertyKind(kind), Text: text}
 }
 
-func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+func (p Property) internal() problem.Property {
+	return problem.Property{Kind: problem.Kind(p.Kind), Text: p.Text, Name: p.Name, Fair: p.Fair, Origin: p.derived}
+}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"pmc/automaton"
+	"pmc/engine/internal/search"
 	"pmc/internal/source"
 	"pmc/statespace/pnml"
 )
@@ -83,15 +84,15 @@ func readAndCompile(t testing.TB, name, text string) error {
 		if err != nil {
 			return err
 		}
-		properties, err := pnml.ReadProperties(model.definition, source.New(name, text))
+		properties, err := pnml.ReadProperties(model.model.Definition, source.New(name, text))
 		if err == nil {
-			_, err = newJob(model, LTL(properties[0].Formula.Text()), false)
+			_, err = model.jobs(search.Options{}, []Property{LTL(properties[0].Formula.Text())})
 		}
 		return err
 	}
 	model, err := Parse(name, text, LoadOptions{})
 	if err == nil {
-		_, err = newJob(model, Safety(), false)
+		_, err = model.jobs(search.Options{}, []Property{Safety()})
 	}
 	return err
 }

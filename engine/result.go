@@ -57,12 +57,26 @@ type Result struct {
 	OutOfMemory bool `json:"out_of_memory,omitempty"`
 	// Reduction says whether the search left out states, and why.
 	Reduction *Reduction `json:"reduction,omitempty"`
+	// Sharing is set if the workers of a swarm told each other of components.
+	Sharing *Sharing `json:"sharing,omitempty"`
 	// Witness is a run that shows why an existential CTL formula holds.
 	Witness *Counterexample `json:"witness,omitempty"`
 	// Warnings come only from a complete search.
 	Warnings []Warning `json:"warnings,omitempty"`
 
 	property Property
+}
+
+// A Reduction says whether a search left out states that its property cannot tell from others.
+type Reduction struct {
+	Applied bool   `json:"applied"`
+	Reason  string `json:"reason"`
+}
+
+// Sharing counts what the workers of a swarm told each other. It depends on their schedule.
+type Sharing struct {
+	Announced uint64 `json:"announced"` // components that a worker removed and announced to the others
+	Skipped   uint64 `json:"skipped"`   // times that a worker did not enter a state, because another had removed it
 }
 
 // A Finding is one of the distinct ways in which a property is violated: an assertion, the place of a run-time

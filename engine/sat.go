@@ -2,11 +2,10 @@ package engine
 
 import (
 	"context"
-	"errors"
-	"slices"
+	"time"
 
-	"pmc/automaton"
-	"pmc/logic"
+	"pmc/engine/internal/omega"
+	"pmc/engine/internal/schedule"
 )
 
 // A Satisfiability is the result of Sat.
@@ -31,79 +30,18 @@ func Sat(ctx context.Context, formula string, options Options) (*Satisfiability,
 	if err != nil {
 		return nil, err
 	}
-	f, err := wordFormula(formula)
+	f, err := omega.ParseFormula(formula)
 	if err != nil {
 		return nil, err
 	}
-	witness, account, err := supervise(ctx, o, formula, func(ctx context.Context, _ *monitor) (*Word, error) {
-		return witnessOf(ctx, f, o)
-	})
+	start := time.Now()
+	word, reason, err := schedule.Bounded(ctx, o, formula, func(ctx context.Context) (*omega.Word, error) { return omega.Witness(ctx, f, o) })
 	if err != nil {
 		return nil, err
 	}
-	result := &Satisfiability{Formula: f.String(), Reason: account.cut, Seconds: account.Seconds, Witness: witness}
-	if account.cut == "" {
-		result.Satisfiable = new(witness != nil)
+	result := &Satisfiability{Formula: f.String(), Reason: reason, Seconds: time.Since(start).Seconds(), Witness: (*Word)(word)}
+	if reason == "" {
+		result.Satisfiable = new(word != nil)
 	}
 	return result, nil
-}
-
-// witnessOf returns a word that satisfies f, or nil.
-func witnessOf(ctx context.Context, f *logic.Formula, o Options) (*Word, error) {
-	a, err := automaton.Translate(ctx, f)
-	if err != nil {
-		return nil, err
-	}
-	found, err := acceptingLasso(ctx, a, []int{a.Start}, o)
-	if found == nil {
-		return nil, err
-	}
-	letters := make([]uint64, len(found.edges))
-	for i, e := range found.edges {
-		letters[i] = uint64(e.Guard.True)
-	}
-	if !logic.Holds(f, letters[:found.loop], letters[found.loop:]) {
-		return nil, internal(errors.New("the automaton accepts a word that does not satisfy the formula"))
-	}
-	letters, loop := shortenWitness(ctx, f, letters, found.loop)
-	named := make([][]string, len(letters))
-	for i, letter := range letters {
-		named[i] = namesOf(letter, a.Atoms)
-	}
-	return &Word{Prefix: named[:loop], Cycle: named[loop:]}, nil
-}
-
-// shortenWitness takes letters out of a word, whose cycle starts at loop, as long as it still satisfies f.
-// The automaton often needs longer to come round than the word does.
-func shortenWitness(ctx context.Context, f *logic.Formula, letters []uint64, loop int) ([]uint64, int) {
-	attempts := 2000
-	try := func(shorter []uint64, start int) bool {
-		if attempts--; attempts < 0 || ctx.Err() != nil || !logic.Holds(f, shorter[:start], shorter[start:]) {
-			return false
-		}
-		letters, loop = shorter, start
-		return true
-	}
-	for before := len(letters) + 1; len(letters) < before; {
-		before = len(letters)
-		for start := 0; start < loop; start++ {
-			try(letters, start)
-		}
-		for first := len(letters) - 1; first > 0; first-- {
-			if try(letters[first:], max(loop-first, 0)) {
-				break
-			}
-		}
-		for end := loop + 1; end < len(letters); end++ {
-			try(letters[:end], loop)
-		}
-		for i := len(letters) - 1; i >= 0 && attempts > 0; i-- {
-			shorter := slices.Delete(slices.Clone(letters), i, i+1)
-			if i >= loop && try(shorter, loop) || loop == 0 {
-				continue
-			}
-			try(shorter, loop-1)
-		}
-	}
-	return letters, loop
 }

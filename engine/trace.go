@@ -7,6 +7,12 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
+
+	"pmc/engine/internal/bug"
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/reduction"
+	"pmc/engine/internal/tracefile"
+	"pmc/engine/internal/witness"
 )
 
 // A Trace is the counterexamples of one check, with what is needed to replay them.
@@ -40,17 +46,39 @@ func (r *Report) Trace() *Trace {
 	if violations == nil {
 		return nil
 	}
-	m := r.model
+	return r.model.trace(violations)
+}
+
+func (m *Model) trace(violations []Violation) *Trace {
 	return &Trace{TracedModel{filepath.Base(m.Files()[0]), m.digest(), m.options}, violations}
 }
 
 func (m *Model) digest() string {
 	hash := sha256.New()
-	for _, file := range m.definition.Files() {
+	for _, file := range m.model.Definition.Files() {
 		text := strings.TrimRight(file.Text, " \t\n")
 		fmt.Fprintf(hash, "%d:%s", len(text), text)
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil))
+}
+
+// Save writes the trace as JSON. The file is replaced whole or not at all.
+func (t *Trace) Save(path string) error {
+	return (*tracefile.Trace[TracedModel, Violation])(t).Save(path)
+}
+
+// LoadTrace reads a trace that Save wrote. It refuses one that was edited since.
+func LoadTrace(path string) (*Trace, error) {
+	data, err := tracefile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return parseTrace(path, data)
+}
+
+func parseTrace(name string, data []byte) (*Trace, error) {
+	t, err := tracefile.Parse[TracedModel, Violation, Step](name, data)
+	return (*Trace)(t), err
 }
 
 // Replay runs each counterexample of a trace on the interpreter. It returns nil if the trace was made from
@@ -66,13 +94,21 @@ func Replay(ctx context.Context, m *Model, t *Trace) error {
 		if v.Property.Kind == "" || v.Counterexample == nil {
 			return errors.New("a violation in the trace lacks its property or its counterexample")
 		}
-		j, err := newJob(m, v.Property, !v.Counterexample.Reduced)
+		p, err := m.problemOf(v.Property, v.Counterexample)
 		if err != nil {
 			return err
 		}
-		if err := guard(func() error { return j.replay(ctx, v.Counterexample) }); err != nil {
+		if err := bug.Guard(func() error { return witness.Replay(ctx, p, v.Counterexample.internal()) }); err != nil {
 			return fmt.Errorf("the counterexample to %q does not replay: %w", v.Property, err)
 		}
 	}
 	return nil
+}
+
+// problemOf compiles the program that a counterexample is a run of.
+func (m *Model) problemOf(property Property, c *Counterexample) (*problem.Problem, error) {
+	if c.Reduced {
+		return problem.New(m.model, property.internal(), reduction.MergedSteps{})
+	}
+	return problem.New(m.model, property.internal())
 }

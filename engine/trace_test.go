@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf16"
+
+	"pmc/engine/internal/tracefile"
 )
 
 func loadLock(t testing.TB) *Model {
@@ -23,7 +25,7 @@ func loadLock(t testing.TB) *Model {
 // The files testdata/MODEL.vN.json were saved by releases that wrote version N. They must never be changed.
 func TestTracesOfEveryVersionStillReplay(t *testing.T) {
 	paths, _ := filepath.Glob(filepath.Join("testdata", "*.v*.json"))
-	if len(paths) < 2*traceVersion { // one in DVE and one in Promela
+	if len(paths) < 2*tracefile.Version { // one in DVE and one in Promela
 		t.Fatalf("the samples are %v", paths)
 	}
 	for _, path := range paths {
@@ -113,9 +115,9 @@ func FuzzParseTrace(f *testing.F) {
 			if !strings.HasPrefix(err.Error(), "t.json") {
 				t.Errorf("the error does not name the file: %v", err)
 			}
-			var forged traceFile // as if its checksum had been made to match
+			var forged Trace // as if its checksum had been made to match
 			if json.Unmarshal(data, &forged) == nil {
-				if err := Replay(t.Context(), model, &forged.Trace); errors.Is(err, ErrInternal) {
+				if err := Replay(t.Context(), model, &forged); errors.Is(err, ErrInternal) {
 					t.Error(err)
 				}
 			}

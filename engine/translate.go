@@ -5,8 +5,8 @@ import (
 	"context"
 
 	"pmc/automaton"
+	"pmc/engine/internal/omega"
 	"pmc/internal/source"
-	"pmc/logic"
 )
 
 // TranslateOptions steer Translate.
@@ -35,9 +35,9 @@ func Translate(ctx context.Context, formula string, o TranslateOptions) (*Transl
 	}
 	write := formats[cmp.Or(o.Format, "hoa")]
 	if write == nil {
-		return nil, unknown("format", o.Format, []string{"hoa", "dot", "never"})
+		return nil, source.Unknown("format", o.Format, []string{"hoa", "dot", "never"})
 	}
-	f, err := wordFormula(formula)
+	f, err := omega.ParseFormula(formula)
 	if err != nil {
 		return nil, err
 	}
@@ -53,21 +53,4 @@ func Translate(ctx context.Context, formula string, o TranslateOptions) (*Transl
 		return nil, err
 	}
 	return t, nil
-}
-
-// wordFormula reads a formula that is about no model, and numbers its atoms.
-func wordFormula(text string) (*logic.Formula, error) {
-	file, err := source.Decode("formula", []byte(text))
-	if err != nil {
-		return nil, err
-	}
-	f, err := logic.Parse(file.All(), nil)
-	if err != nil {
-		return nil, err
-	}
-	f, atoms := logic.Atoms(f)
-	if len(atoms) > automaton.MaxAtoms {
-		return nil, source.Errorf(atoms[automaton.MaxAtoms].Atom.Pos(), "the formula has more than the limit of %d different atoms", automaton.MaxAtoms)
-	}
-	return f, nil
 }

@@ -1,14 +1,18 @@
 package engine
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"pmc/automaton"
+	"pmc/engine/internal/schedule"
+	"pmc/engine/internal/search"
+	"pmc/engine/internal/search/reach"
+	"pmc/engine/internal/warning"
+	"pmc/product"
 )
 
 // odometer has 360,000 states, which is too many for a second search. In one of them alone, x * y is 599 * 599.
@@ -61,27 +65,6 @@ func TestAProductThatStopsEarlyProvesNothingOfLaterStates(t *testing.T) {
 	}
 }
 
-func TestAnAutomatonReadsAllWordsOnlyIfItNeverBlocks(t *testing.T) {
-	const a, b = 1, 2
-	edge := func(to int, yes, no automaton.Letter) automaton.Edge {
-		return automaton.Edge{To: to, Guard: automaton.Cube{True: yes, False: no}}
-	}
-	for i, test := range []struct {
-		edges [][]automaton.Edge
-		want  bool
-	}{
-		{[][]automaton.Edge{{edge(0, 0, 0), edge(1, a, 0)}, {}}, true},
-		{[][]automaton.Edge{{edge(0, a, 0), edge(0, b, a), edge(1, 0, a|b)}, {edge(0, 0, 0)}}, true},
-		{[][]automaton.Edge{{edge(0, a, 0), edge(0, b, a)}}, false},
-		{[][]automaton.Edge{{edge(0, a, 0), edge(1, 0, a)}, {edge(1, b, 0)}}, false},
-		{[][]automaton.Edge{{edge(0, a, a)}}, false},
-	} {
-		if got := readsAllWords(&automaton.Automaton{Edges: test.edges}); got != test.want {
-			t.Errorf("automaton %d: %v", i, got)
-		}
-	}
-}
-
 // BenchmarkWarnings reports their time as a share of the search's, on five million states. Two transitions are
 // never taken, and one of those needs every state to show it.
 func BenchmarkWarnings(b *testing.B) {
@@ -99,23 +82,24 @@ func BenchmarkWarnings(b *testing.B) {
 		b.Fatal(err)
 	}
 	o, _ := Options{NoReduce: true}.complete()
-	var searching, warning time.Duration
+	var total, finding time.Duration
 	for b.Loop() {
-		j, err := newJob(m, Safety(), true)
+		jobs, err := m.jobs(o, []Property{Safety()})
 		if err != nil {
 			b.Fatal(err)
 		}
-		start, seen := time.Now(), &monitor{}
-		err = j.attempt(b.Context(), o, seen, func(s *search) error {
-			_, err := s.reach(b.Context(), j.violating())
-			searching, start = searching+time.Since(start), time.Now()
-			err = errors.Join(err, (&warner{}).warn(b.Context(), s, true))
-			warning += time.Since(start)
+		var found []warning.Warning
+		job := schedule.Job{Problem: jobs[0].Problem, Methods: []search.Method{search.Exact(reach.New())}}
+		job.Inspect = func(ctx context.Context, t *search.Task, space *product.Space, proof search.Outcome) (err error) {
+			start := time.Now()
+			found, err = new(warning.Finder).Find(ctx, t.Problem, space, proof)
+			finding += time.Since(start)
 			return err
-		})
-		if err != nil || len(seen.warnings) != 2 {
-			b.Fatal(seen.warnings, err)
+		}
+		result, err := schedule.Run(b.Context(), o, job)
+		if total += result.Elapsed; err != nil || len(found) != 2 {
+			b.Fatal(found, err)
 		}
 	}
-	b.ReportMetric(100*warning.Seconds()/searching.Seconds(), "%-of-search")
+	b.ReportMetric(100*finding.Seconds()/(total-finding).Seconds(), "%-of-search")
 }

@@ -39,3 +39,8 @@ func editDistance(a, b string) int {
 	}
 	return levenshtein.ComputeDistance(a, b)
 }
+
+// Unknown returns the error for a name that is none of the choices.
+func Unknown(what, name string, choices []string) error {
+	return fmt.Errorf("unknown %s %q (the choices are %s)%s", what, name, strings.Join(choices, ", "), Suggest(name, choices))
+}

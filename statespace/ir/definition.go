@@ -46,3 +46,9 @@ type Request struct {
 	// Stutters says that the atoms are used in a way that cannot tell how often a letter is repeated.
 	Stutters bool
 }
+
+// A LimitError is wrapped by the error of a Compile that cannot give the room that the Needs ask for. It leaves
+// a search without a verdict, and is no mistake in the model.
+type LimitError string
+
+func (e LimitError) Error() string { return string(e) }

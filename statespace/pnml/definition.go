@@ -1,7 +1,6 @@
 package pnml
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
@@ -11,7 +10,7 @@ import (
 
 // ErrLimit is wrapped by the error of a Compile that cannot give the room that is asked for, because a token count,
 // or an atom's arithmetic, needs more than 32 bits. It leaves a search inconclusive, and is no mistake in the net.
-var ErrLimit = errors.New("too many tokens")
+var ErrLimit error = ir.LimitError("too many tokens")
 
 // Parse reads and checks a net. A mistake in it is reported as a *source.Error.
 func Parse(file *source.File) (ir.Definition, error) {

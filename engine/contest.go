@@ -1,0 +1,46 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+
+	"pmc/engine/internal/problem"
+	"pmc/internal/source"
+)
+
+// LoadProperties reads a property file of the Model Checking Contest for a net. The properties are named by their
+// ids, and have the contest's semantics. Given ids, it returns only those.
+func LoadProperties(m *Model, path string, ids ...string) ([]Property, error) {
+	readProperties := m.model.Language.ReadProperties
+	if readProperties == nil {
+		return nil, fmt.Errorf("%s: the contest's properties are about Petri nets, and %s is none", path, m.Files()[0])
+	}
+	file, err := source.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	read, err := readProperties(m.model.Definition, file)
+	if err != nil {
+		return nil, err
+	}
+	var properties []Property
+	var known []string
+	for _, p := range read {
+		property := Property{Kind: PropertyKind(problem.LTL), Text: p.Formula.Text(), Name: p.ID, derived: p.Formula}
+		if p.CTL {
+			property.Kind = PropertyKind(problem.CTL)
+		}
+		if known = append(known, p.ID); len(ids) == 0 || slices.Contains(ids, p.ID) {
+			properties = append(properties, property)
+		}
+	}
+	for _, id := range ids {
+		if !slices.Contains(known, id) {
+			return nil, fmt.Errorf("%s: there is no property %q%s", path, id, source.Suggest(id, known))
+		}
+	}
+	if len(properties) == 0 {
+		return nil, fmt.Errorf("%s: the file holds no property", path)
+	}
+	return properties, nil
+}

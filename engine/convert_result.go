@@ -1,0 +1,83 @@
+package engine
+
+// The internal packages cannot import this one, and an alias would hide the fields of a type from its documentation.
+// So they have result types of their own, which this file and convert_run.go turn into the public ones.
+
+import (
+	"fmt"
+
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/schedule"
+	"pmc/engine/internal/search"
+	"pmc/engine/internal/warning"
+	"pmc/engine/internal/witness"
+	"pmc/hunt"
+	"pmc/logic"
+)
+
+// convert returns a slice that is never nil, for a JSON key that is always a list.
+func convert[From, To any](items []From, each func(From) To) []To {
+	converted := make([]To, len(items))
+	for i, item := range items {
+		converted[i] = each(item)
+	}
+	return converted
+}
+
+// convertSome returns nil for no items.
+func convertSome[From, To any](items []From, each func(From) To) []To {
+	if len(items) == 0 {
+		return nil
+	}
+	return convert(items, each)
+}
+
+func resultOf(p problem.Property, r schedule.Result) Result {
+	result := Result{
+		Property: p.String(), Verdict: Inconclusive, Reason: r.Reason, Figures: figuresOf(r), Setup: setupOf(r),
+		Lossy: lossyOf(r.Lossy), OutOfMemory: r.OutOfMemory, Reduction: new(Reduction(r.Reduction)),
+		property: Property{Kind: PropertyKind(p.Kind), Text: p.Text, Name: p.Name, Fair: p.Fair, derived: p.Origin},
+	}
+	if r.Announced > 0 || r.Skipped > 0 {
+		result.Sharing = &Sharing{Announced: r.Announced, Skipped: r.Skipped}
+	}
+	switch {
+	case len(r.Findings) > 0:
+		found := convert(r.Findings, func(f witness.Finding) Finding {
+			return Finding{Reason: f.Counterexample.Reason(), Counterexample: counterexampleOf(f.Counterexample), Again: f.Again}
+		})
+		result.Verdict, result.Others = Violated, found[1:]
+		result.Reason, result.Counterexample, result.Again = found[0].Reason, found[0].Counterexample, found[0].Again
+	case r.Verdict == search.Proved:
+		result.Verdict, result.Witness = Holds, counterexampleOf(r.Shown)
+	case r.Verdict == search.Refuted:
+		if result.Verdict, result.Counterexample = Violated, counterexampleOf(r.Shown); r.Shown != nil {
+			// A trace holds one run, so a CTL formula is saved as what one run can show.
+			result.property = LTL(logic.Not(r.Run.Claim).String())
+			result.property.Fair, result.property.Name = p.Fair, fmt.Sprintf("%s, as far as one run can show it", problem.OneLine(p.Text))
+		}
+	}
+	return result
+}
+
+func figuresOf(r schedule.Result) Figures {
+	return Figures{States: r.States, Transitions: r.Transitions, Seconds: r.Elapsed.Seconds(), Memory: r.PeakMemory}
+}
+
+func setupOf(r schedule.Result) Setup {
+	return Setup{Workers: r.Workers, Store: r.Store, StateSize: r.StateSize, Algorithm: string(r.Algorithm)}
+}
+
+func lossyOf(f *hunt.Figures) *Lossy {
+	if f == nil {
+		return nil
+	}
+	return &Lossy{
+		Method: f.Method, Searches: f.Searches, Bits: f.Bits, Hashes: f.Hashes, Fill: f.Fill(), Omitted: f.Omitted, Risk: f.Risk(),
+		Dropped: f.Dropped, Sampled: f.Sampled, Coverage: f.Coverage,
+	}
+}
+
+func warningOf(w warning.Warning) Warning {
+	return Warning{Kind: WarningKind(w.Kind), Message: w.Message, Place: Place(w.Place)}
+}

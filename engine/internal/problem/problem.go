@@ -1,0 +1,150 @@
+// Package problem compiles a model for a property. A [Problem] is what a search is given, and a [Run] is what it
+// finds. Between the two stands a chain of reductions.
+package problem
+
+import (
+	"errors"
+	"fmt"
+
+	"pmc/automaton"
+	"pmc/engine/internal/bug"
+	"pmc/internal/fair"
+	"pmc/internal/source"
+	"pmc/logic"
+	"pmc/statespace"
+	"pmc/statespace/actions"
+	"pmc/statespace/ir"
+	"pmc/statespace/language"
+	"pmc/statespace/native"
+	"pmc/statespace/ranges"
+)
+
+// A Model is a system that has been read and checked.
+type Model struct {
+	Definition ir.Definition
+	Language   language.Language
+}
+
+// File returns the name of the main file.
+func (m Model) File() string { return m.Definition.Files()[0].Name }
+
+// A Problem is a model compiled for one property, or for none. It never changes once it is made, so any number of
+// goroutines may use it. The methods that would change it return another.
+type Problem struct {
+	Model    Model
+	Property Property
+	Request  ir.Request
+	Machine  *ir.Machine
+
+	// A formula is a Skeleton over the atoms of the machine. Those are its Propositions, the largest parts without
+	// temporal operators, which in turn are built on the atoms of the request. An invariant has no skeleton,
+	// and its negation is the one proposition.
+	Skeleton     *logic.Formula
+	Propositions []*logic.Formula
+	formulaAt    source.Pos
+	// Bad accepts the runs that violate a linear-time property. For a formula it is nil until Translated.
+	Bad *automaton.Automaton
+	// premises are the assumptions at the head of the formula, which Bad leaves to the acceptance condition.
+	premises []fair.Assumption
+
+	// Actions are those that runs must be fair to.
+	Actions []Action
+
+	newModel ModelMaker // of the machine, before any reduction wraps it
+	chain    *chain
+}
+
+// A ModelMaker returns a model to search, and the function that frees it.
+type ModelMaker func() (_ statespace.Model, free func())
+
+// New reads a property and compiles the model for it, with those of the reductions that keep the property.
+// The zero Property stands for none.
+func New(m Model, property Property, reductions ...Reduction) (*Problem, error) {
+	p := &Problem{Model: m, Property: property, Request: ir.Request{Exact: true}}
+	err := bug.Guard(func() error {
+		if err := p.readProperty(); err != nil {
+			return err
+		}
+		p.startChain(reductions)
+		return p.compile()
+	})
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// derive returns a copy to change. Its reductions are applied afresh, when they are first needed.
+func (p *Problem) derive() *Problem {
+	q := *p
+	q.chain = p.chain.renewed()
+	return &q
+}
+
+func (p *Problem) compile() (err error) {
+	if p.Machine, err = p.newMachine(nil); err != nil {
+		return err
+	}
+	p.newModel = Native(p.Machine)
+	if claim := p.Machine.Program.Claim; claim != nil {
+		p.Bad = claim.Automaton
+	}
+	return p.compileFairness()
+}
+
+// newMachine compiles the model, and packs it unless it is given the layout of an equal program.
+func (p *Problem) newMachine(layout *ir.Layout) (*ir.Machine, error) {
+	program, err := p.Model.Definition.Compile(p.Request)
+	if err != nil {
+		return nil, err
+	}
+	if layout == nil {
+		if layout, err = ir.NewLayout(program, ranges.Of(program)); err != nil {
+			if _, placed := errors.AsType[*source.Error](err); !placed {
+				err = fmt.Errorf("%s: %w", p.Model.File(), err)
+			}
+			return nil, err
+		}
+	}
+	m := &ir.Machine{Program: program, Layout: layout, Assertions: p.Property.Kind == Safety}
+	if program.Claim != nil {
+		m.Atoms = program.Claim.Atoms
+	} else if p.Property.Kind == Automaton {
+		m.Atoms = program.Atoms
+	}
+	atoms := program.Atoms
+	for _, proposition := range p.Propositions {
+		m.Atoms = append(m.Atoms, Expression(proposition, &atoms))
+	}
+	return m, nil
+}
+
+// Native returns the maker of a machine's model, which turns to machine code once that pays.
+func Native(m *ir.Machine) ModelMaker {
+	return func() (statespace.Model, func()) {
+		model := native.New(m)
+		return model, model.Close
+	}
+}
+
+// Noting returns a maker of models whose edges tell which actions they take, in sets of so many words. They run on a
+// copy of the program, which is passed to prepare for the function that gives the actions of each of its transitions.
+// The problem's own machine stays as it is, so that replay works out the actions on its own.
+func (p *Problem) Noting(words int, prepare func(*ir.Program) func(*ir.Transition) []uint32) (ModelMaker, error) {
+	noted, err := p.newMachine(p.Machine.Layout)
+	if err != nil {
+		return nil, err
+	}
+	actions.Note(noted, words, prepare(noted.Program))
+	return func() (statespace.Model, func()) {
+		model, free := Native(noted)()
+		return actions.Split(model, words), free
+	}, nil
+}
+
+// On returns the problem whose searches run on another model with the same states, such as a part of its own.
+func (p *Problem) On(model ModelMaker) *Problem {
+	q := *p
+	q.newModel = model
+	return &q
+}

@@ -1,0 +1,98 @@
+package reduction
+
+import (
+	"context"
+	"errors"
+
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/walk"
+	"pmc/engine/internal/witness"
+	"pmc/statespace"
+	"pmc/statespace/ir"
+	"pmc/statespace/reduce"
+)
+
+// stubbornSets is the partial-order reduction of package reduce. Its states are those of the problem's machine,
+// and so are its runs.
+type stubbornSets struct{}
+
+func (stubbornSets) Name() string { return "stubborn sets" }
+
+func (stubbornSets) Keeps(p problem.Property) (bool, problem.Refusal) { return keepsStuttering(p) }
+
+func (stubbornSets) Ask(*ir.Request) {}
+
+func (stubbornSets) Apply(p *problem.Problem) (problem.Link, problem.Refusal) {
+	if p.Property.Linear() && !p.Request.Stutters {
+		if invariant, decided := reduce.Stutters(p.Bad); !decided {
+			return nil, problem.Refusal{Reason: "the property may count steps, and is too complex to tell"}
+		} else if !invariant {
+			return nil, problem.Refusal{Reason: "the property counts steps"}
+		}
+	}
+	// The check of safety also tells which statements never run. Where each transition is a process of its own,
+	// that would cost most of the gain.
+	plan, err := reduce.Analyse(p.Machine, reduce.Goal{Runs: p.Property.Linear(), Steps: p.Property.Kind == problem.Safety && !p.Model.Language.Flat})
+	switch {
+	case err != nil:
+		return nil, problem.Refusal{Reason: err.Error(), Lasting: errors.Is(err, reduce.ErrLarge)}
+	case !plan.Sample().Pays():
+		return nil, problem.Refusal{Reason: "too few steps are independent"}
+	}
+	return stubbornLink{plan}, problem.Refusal{}
+}
+
+type stubbornLink struct{ plan *reduce.Plan }
+
+// Wrap has to know which transition each edge takes. So it runs a tagged copy of the machine in place of the model
+// that it is given, and only links that leave the model as it is may come before it.
+func (l stubbornLink) Wrap(problem.ModelMaker) problem.ModelMaker {
+	return func() (statespace.Model, func()) {
+		tagged, free := problem.Native(l.plan.Tagged())()
+		return l.plan.Wrap(tagged), free
+	}
+}
+
+func (l stubbornLink) Coverage() problem.Coverage {
+	if l.plan.KeepsSteps() {
+		return problem.AllSteps
+	}
+	return problem.SomeStates
+}
+
+// Lift leaves out the steps that the failure at the end of a finite run does not depend on. Stubborn sets take those
+// first wherever they can. A deadlock depends on every process.
+func (l stubbornLink) Lift(ctx context.Context, r *problem.Run) (*problem.Run, error) {
+	if r.Loop >= 0 {
+		return r, nil
+	}
+	last, failure, err := witness.NewExplainer(r.Problem).Failing(ctx, r)
+	if err != nil || failure == nil || failure.Kind == witness.Deadlocked {
+		return r, err
+	}
+	f := newFollower(r.Problem, r.Problem, func(a, b *ir.Transition) bool { return a == b })
+	chains, diverges, err := f.chainsAlong(ctx, r.States)
+	if err != nil || diverges {
+		return r, err
+	}
+	if last != nil {
+		chains = append(chains, last)
+	}
+	firsts := make([]*ir.Transition, len(chains))
+	for i, chain := range chains {
+		firsts[i] = chain[0].Transition
+	}
+	var kept [][]walk.Hop
+	for i, needed := range l.plan.Causes(firsts, last != nil) {
+		if needed {
+			kept = append(kept, chains[i])
+		}
+	}
+	if len(kept) == len(chains) {
+		return r, nil
+	}
+	if needs, err := f.take(kept); err != nil || needs != nil { // the long run will do if the short one needs more room
+		return r, err
+	}
+	return f.path(r), nil
+}

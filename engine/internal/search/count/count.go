@@ -1,0 +1,55 @@
+// Package count holds the searches that count the states of a model, and decide no property.
+package count
+
+import (
+	"context"
+
+	"pmc/automaton"
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/search"
+	"pmc/product"
+	"pmc/swarm"
+)
+
+// States visits every state, and keeps neither edges nor paths. The counts are those of the task's monitor.
+func States(ctx context.Context, t *search.Task, space *product.Space) (search.Outcome, error) {
+	switch finding, _, err := space.Reach(ctx, product.Goal{Flags: problem.Incomplete, Turn: t.EachLevel()}); {
+	case err != nil:
+		return search.Outcome{}, err
+	case finding != nil:
+		return search.Outcome{}, finding
+	}
+	return search.Complete(true), nil
+}
+
+// Components returns the method that also counts the strongly connected components. The count may be read once the
+// method has returned Proved.
+func Components(count *uint64) search.SpaceMethod {
+	return func(ctx context.Context, t *search.Task, space *product.Space) (search.Outcome, error) {
+		// The product with the automaton that allows everything is the model itself.
+		p, err := product.New(space, &automaton.Automaton{Sets: 1, Edges: [][]automaton.Edge{{{}}}}, problem.Incomplete)
+		if err != nil {
+			return search.Outcome{}, err
+		}
+		defer p.Close()
+		producer := p.NewProducer()
+		defer producer.Close()
+		for !producer.Done() {
+			const turn = 1 << 16
+			before := producer.Work()
+			if err := producer.Run(ctx, before+turn); err != nil {
+				return search.Outcome{}, err
+			}
+			t.Spend(producer.Work() - before)
+		}
+		view, err := p.View(p.Initial(), false)
+		if err != nil {
+			return search.Outcome{}, err
+		}
+		defer view.Close()
+		if *count, err = swarm.CountComponents(ctx, view); err != nil {
+			return search.Outcome{}, err
+		}
+		return search.Complete(true), nil
+	}
+}

@@ -1,0 +1,85 @@
+package search
+
+import (
+	"context"
+	"errors"
+
+	"pmc/engine/internal/problem"
+	"pmc/hashing"
+	"pmc/internal/memory"
+	"pmc/product"
+	"pmc/statespace/ir"
+)
+
+// A SpaceMethod searches a new space on an exact store. If it meets a state with one of the flags problem.Incomplete,
+// it may return the *product.Finding as its error.
+type SpaceMethod func(ctx context.Context, t *Task, space *product.Space) (Outcome, error)
+
+// Exact returns the method that runs m on an exact store, with as much room in a state as the model turns out to need.
+func Exact(m SpaceMethod) Method {
+	return Growing(OnStore(func(ctx context.Context, t *Task, space *product.Space) (Outcome, error) {
+		o, err := m(ctx, t, space)
+		if err == nil && o.Verdict == Proved && t.Inspect != nil {
+			err = t.Inspect(ctx, t, space, o)
+		}
+		return o, err
+	}))
+}
+
+// Growing returns the method that starts m again, on a program with more room, whenever it has stopped at a state
+// that does not fit.
+func Growing(m Method) Method {
+	return func(ctx context.Context, t *Task) (o Outcome, _ error) {
+		err := t.Problem.UntilItFits(func(p *problem.Problem) (needs []ir.Need, err error) {
+			t.Monitor.Searching(p)
+			if o, err = m(ctx, t.On(p)); err != nil || o.Incomplete == nil {
+				return nil, err
+			}
+			needs, limit, err := p.Lacks(ctx, o.Incomplete.State, o.Incomplete.Flags)
+			o = GiveUp(limit)
+			return needs, err
+		})
+		return o, err
+	}
+}
+
+// OnStore returns the method that runs m once, on a store that it frees afterwards.
+func OnStore(m SpaceMethod) Method {
+	return func(ctx context.Context, t *Task) (Outcome, error) {
+		model, free := t.Problem.NewModel()
+		defer free()
+		name, store := t.Options.storeFor(model.StateSize())
+		defer store.Close()
+		store.Confine(func() uint64 { return t.Options.Memory - min(memory.Resident(), t.Options.Memory) })
+		space, err := product.NewSpace(model, store, t.Options.Workers)
+		if err != nil {
+			return Outcome{}, err
+		}
+		t.Monitor.watch(t.Options, name, model.StateSize(), func(f *Figures) { f.Counts = space.Counts() })
+		o, err := m(ctx, t, space)
+		t.Monitor.SampleMemory()
+		if finding, stopped := errors.AsType[*product.Finding](err); stopped {
+			return StoppedAt(space.State(finding.State), finding.Flags), nil
+		}
+		return o, err
+	}
+}
+
+// StatesOf returns the bytes of some states. It may not be called while workers search the space.
+func StatesOf(space *product.Space, ids []hashing.StateID) [][]byte {
+	states := make([][]byte, len(ids))
+	for i, id := range ids {
+		states[i] = space.State(id)
+	}
+	return states
+}
+
+// EachLevel returns a function for product.Goal.Turn that spends the work of each level of a breadth-first search.
+func (t *Task) EachLevel() func(context.Context, uint64) error {
+	var spent uint64
+	return func(ctx context.Context, states uint64) error {
+		t.Spend(states - spent)
+		spent = states
+		return ctx.Err()
+	}
+}

@@ -1,0 +1,129 @@
+package lossy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"pmc/engine/internal/search"
+	"pmc/hunt"
+)
+
+// seedStride separates the seeds of the workers, so that hunts with nearby seeds have none in common.
+const seedStride = 1_000_003
+
+// Hunt returns the method that runs an endless series of varied searches on each worker.
+// It is sized so that the given number of properties can be hunted at once.
+func Hunt(o search.Options, properties int) (search.Method, error) {
+	sizes, err := size(o, properties*o.Workers, properties*o.Workers)
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
+		const seenAll = "one search saw every state that its 64-bit fingerprints tell apart; check can prove the property"
+		shared := &programs{byNeeds: map[string]*program{}}
+		err := t.Parallel(ctx, o.Workers, func(ctx context.Context, worker int) error {
+			own := sizes
+			own.Seed += uint64(worker) * seedStride
+			switch outcome, err := search.Growing(shared.worker(own))(ctx, t); {
+			case err != nil:
+				return err
+			case outcome.Verdict == search.Unknown && outcome.Reason != "":
+				return &search.Stop{Reason: outcome.Reason}
+			case !t.Findings.Claimed(): // or else another worker may still be shortening a run
+				return &search.Stop{Reason: seenAll}
+			}
+			return nil
+		})
+		if stop, stopped := errors.AsType[*search.Stop](err); stopped {
+			return outcomeOf(t, nil, stop.Reason)
+		}
+		return outcomeOf(t, err, seenAll)
+	}, nil
+}
+
+// programs are the compiled forms of one problem. Each worker grows the program by the needs that it has met itself,
+// so that it can repeat its part alone. Those with the same needs share the machine code and the figures.
+type programs struct {
+	mu        sync.Mutex // held while a model is made, which a worker that wants the same one must wait for anyway
+	byNeeds   map[string]*program
+	mostNeeds int
+}
+
+type program struct {
+	log    *hunt.Log // it outlives the model: one worker may be done before another starts
+	target hunt.Quarry
+	free   func()
+	users  int
+}
+
+// worker returns the method of one worker. Its outcome has no reason if it has seen every state.
+func (all *programs) worker(o hunt.Options) search.Method {
+	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
+		p := all.acquire(t)
+		defer all.release(p)
+		target := p.target
+		target.Judge = newJudge(ctx, t, again(t.Options, o))
+		err := hunt.Hunt(ctx, &target, o, p.log)
+		if t.Monitor.SampleMemory(); errors.Is(err, errEnough) { // which ends the other workers too
+			return search.Outcome{}, err
+		}
+		return outcomeOf(t, err, "")
+	}
+}
+
+func (all *programs) acquire(t *search.Task) *program {
+	all.mu.Lock()
+	defer all.mu.Unlock()
+	needs := t.Problem.Request.Needs
+	p := all.byNeeds[fmt.Sprint(needs)]
+	if p == nil {
+		p = &program{log: hunt.NewLog()}
+		all.byNeeds[fmt.Sprint(needs)] = p
+	}
+	if p.users++; p.users == 1 {
+		p.target, p.free = newTarget(t.Problem)
+		if len(needs) >= all.mostNeeds { // programs give a state different bytes, so one alone is counted
+			all.mostNeeds = len(needs)
+			t.Monitor.WatchLossy(t.Options, p.target.Model.StateSize(), p.log)
+		}
+	}
+	return p
+}
+
+func (all *programs) release(p *program) {
+	all.mu.Lock()
+	defer all.mu.Unlock()
+	if p.users--; p.users == 0 {
+		p.free()
+		p.target, p.free = hunt.Quarry{}, nil
+	}
+}
+
+// again returns the flags with which one worker repeats its part of a hunt.
+func again(o search.Options, h hunt.Options) string {
+	stack := fmt.Sprint(h.Stack)
+	if h.Stack%(1<<20) == 0 {
+		stack = fmt.Sprintf("%dMiB", h.Stack>>20)
+	} else if h.Stack%(1<<10) == 0 {
+		stack = fmt.Sprintf("%dKiB", h.Stack>>10)
+	}
+	flags := fmt.Sprintf("--workers 1 --seed %d --bits %d --stack %s", h.Seed, h.Bits, stack)
+	if h.Fingerprints {
+		flags += " --store " + search.StoreFingerprint
+	}
+	if h.Hashes != 0 {
+		flags += fmt.Sprintf(" --hashes %d", h.Hashes)
+	}
+	if h.Algorithm != "" {
+		flags += " --algo " + h.Algorithm
+	}
+	if o.NoReduce {
+		flags += " --no-reduce"
+	}
+	if o.KeepGoing {
+		flags += " --keep-going"
+	}
+	return flags
+}

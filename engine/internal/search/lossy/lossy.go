@@ -1,0 +1,60 @@
+// Package lossy holds the searches on stores that can miss states. They can refute a property, and never prove it.
+package lossy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/search"
+	"pmc/hunt"
+	"pmc/internal/fair"
+)
+
+// Search is the method that makes one systematic search.
+func Search(ctx context.Context, t *search.Task) (search.Outcome, error) {
+	sizes, err := size(t.Options, 1, t.Options.Workers)
+	if err != nil {
+		return search.Outcome{}, err
+	}
+	return search.Growing(func(ctx context.Context, t *search.Task) (search.Outcome, error) {
+		target, free := newTarget(t.Problem)
+		defer free()
+		log := hunt.NewLog()
+		t.Monitor.WatchLossy(t.Options, target.Model.StateSize(), log)
+		target.Judge = newJudge(ctx, t, "")
+		err := hunt.Search(ctx, &target, sizes, log)
+		t.Monitor.SampleMemory()
+		return outcomeOf(t, err, fmt.Sprintf("the search came to its end, but the store %s can miss states", t.Options.Store))
+	})(ctx, t)
+}
+
+// outcomeOf interprets what a search of package hunt has returned. The reason is for one that came to its end.
+func outcomeOf(t *search.Task, err error, reason string) (search.Outcome, error) {
+	switch stop, stopped := errors.AsType[*hunt.Incomplete](err); {
+	case stopped:
+		return search.StoppedAt(stop.State, stop.Flags), nil
+	case err != nil && !errors.Is(err, errEnough):
+		return search.Outcome{}, err
+	case len(t.Findings.List()) > 0:
+		return search.Outcome{Verdict: search.Refuted, Reason: reason}, nil
+	}
+	return search.GiveUp(reason), nil
+}
+
+// newTarget returns a problem as package hunt takes it, but for its judge, and the function that frees its model.
+func newTarget(p *problem.Problem) (hunt.Quarry, func()) {
+	model, free := p.NewModel()
+	target := hunt.Quarry{Model: model, Flags: p.Property.BadFlags(), Atoms: p.Property.BadAtoms()}
+	if p.Property.Linear() {
+		target.Automaton, target.Acceptance = p.Bad, fair.New(p.Bad, p.Assumptions())
+	}
+	for _, v := range p.Machine.Program.Vars {
+		field := p.Machine.Layout.Fields[v.Index]
+		for i := uint32(0); field.Width > 0 && int(i) < v.Elements(); i++ {
+			target.Fields = append(target.Fields, hunt.Field{Offset: field.Offset + i*field.Width, Width: field.Width})
+		}
+	}
+	return target, free
+}

@@ -1,0 +1,144 @@
+package search
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"pmc/hashing"
+	"pmc/internal/memory"
+	"pmc/internal/source"
+	"pmc/swarm"
+)
+
+// Options steer a search. The public type of the same name says what the fields mean.
+type Options struct {
+	Workers                   int
+	Algorithm, Sharing, Store string
+	Seed                      uint64
+	Bits, Hashes              int
+	Stack, Memory             uint64
+	NoReduce, KeepGoing       bool
+	Progress                  func(Progress)
+}
+
+// Progress is the state of a search that is under way.
+type Progress struct {
+	Subject                     string
+	States, Transitions, Memory uint64
+	Elapsed                     time.Duration
+}
+
+// Auto leaves the choice of an algorithm, a sharing level or a store to pmc.
+const Auto = "auto"
+
+// The stores.
+const (
+	StoreExact       = "exact"
+	StoreTree        = "tree"
+	StoreFingerprint = "fingerprint"
+	StoreBitstate    = "bitstate"
+)
+
+const (
+	maxWorkers = 1024
+	// incompressible is the size of state up to which the tree store saves nothing.
+	incompressible = 16
+)
+
+// Algorithms lists the values of Options.Algorithm.
+func Algorithms() []string {
+	names := []string{Auto}
+	for _, a := range swarm.Algorithms() {
+		names = append(names, string(a))
+	}
+	return names
+}
+
+// SharingLevels lists the values of Options.Sharing.
+func SharingLevels() []string {
+	return []string{Auto, string(swarm.ShareNone), string(swarm.ShareRemoved), string(swarm.SharePartial)}
+}
+
+// Stores lists the values of Options.Store.
+func Stores() []string { return []string{Auto, StoreExact, StoreTree, StoreFingerprint, StoreBitstate} }
+
+// Complete checks the options and fills in the defaults.
+func (o Options) Complete() (Options, error) {
+	if o.Workers < 0 || o.Workers > maxWorkers {
+		return o, fmt.Errorf("the number of workers must be from 1 to %d, not %d", maxWorkers, o.Workers)
+	}
+	o.Workers = cmp.Or(o.Workers, min(runtime.GOMAXPROCS(0), maxWorkers))
+	if o.Memory == 0 {
+		o.Memory = memory.DefaultBound()
+	}
+	for _, choice := range []struct {
+		what  string
+		value *string
+		names []string
+	}{
+		{"algorithm", &o.Algorithm, Algorithms()},
+		{"sharing level", &o.Sharing, SharingLevels()},
+		{"store", &o.Store, Stores()},
+	} {
+		if *choice.value = cmp.Or(*choice.value, Auto); !slices.Contains(choice.names, *choice.value) {
+			return o, source.Unknown(choice.what, *choice.value, choice.names)
+		}
+	}
+	return o, o.checkLossy()
+}
+
+// Lossy reports whether the store can miss states.
+func (o Options) Lossy() bool { return o.Store == StoreBitstate || o.Store == StoreFingerprint }
+
+func (o Options) checkLossy() error {
+	switch {
+	case !o.Lossy() && (o.Bits != 0 || o.Hashes != 0 || o.Stack != 0):
+		return fmt.Errorf("--bits, --hashes and --stack are for hunt, and for the stores %s and %s", StoreBitstate, StoreFingerprint)
+	case o.Bits != 0 && (o.Bits < hashing.MinBits || o.Bits > hashing.MaxBits):
+		return fmt.Errorf("--bits N asks for 2^N bits, so N must be from %d to %d, not %d", hashing.MinBits, hashing.MaxBits, o.Bits)
+	case o.Hashes < 0 || o.Hashes > hashing.MaxHashes:
+		return fmt.Errorf("the number of hashes must be from 1 to %d, not %d", hashing.MaxHashes, o.Hashes)
+	case o.Hashes != 0 && o.Store == StoreFingerprint:
+		return fmt.Errorf("--hashes is for the store %s, not %s", StoreBitstate, StoreFingerprint)
+	}
+	return nil
+}
+
+// storeFor picks an exact store. Compression costs several look-ups a state.
+// It pays in time as well once states are large, and it is worth its time if memory holds too few whole ones.
+func (o Options) storeFor(stateSize int) (string, hashing.Store) {
+	const large, overhead, enough = 96, 16, 50_000_000
+	tight := o.Memory/uint64(stateSize+overhead) < enough
+	if o.Store == StoreTree || o.Store == Auto && (stateSize > large || stateSize > incompressible && tight) {
+		return StoreTree, hashing.NewTree(stateSize)
+	}
+	return StoreExact, hashing.NewExact(stateSize)
+}
+
+// CouldCompress reports whether a search with these figures would hold more states in the tree store,
+// and the user has left that choice open.
+func (o Options) CouldCompress(f Figures) bool {
+	return o.Store == Auto && f.Store == StoreExact && f.StateSize > incompressible
+}
+
+// MemoryBound returns the cause with which a search stops at the bound on memory.
+func (o Options) MemoryBound() *Stop {
+	return &Stop{Reason: "the search reached the memory bound of " + humanize.IBytes(o.Memory), OutOfMemory: true}
+}
+
+// Swarm returns the options for a swarm, with the given sharing level unless the user chose one.
+func (o Options) Swarm(sharing swarm.Sharing) swarm.Options {
+	s := swarm.Options{Algorithm: swarm.Couvreur, Sharing: sharing, Workers: o.Workers, Seed: o.Seed}
+	if o.Algorithm != Auto {
+		s.Algorithm = swarm.Algorithm(o.Algorithm)
+	}
+	if o.Sharing != Auto {
+		s.Sharing = swarm.Sharing(o.Sharing)
+	}
+	return s
+}

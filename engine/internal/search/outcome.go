@@ -1,0 +1,99 @@
+package search
+
+import (
+	"context"
+	"errors"
+
+	"pmc/engine/internal/problem"
+	"pmc/hashing"
+	"pmc/internal/offheap"
+	"pmc/statespace"
+	"pmc/statespace/ir"
+)
+
+// A Verdict says how far a search has come.
+type Verdict uint8
+
+// The verdicts. The zero value is none of the final ones, so Proved is never what is left when nothing else was said.
+const (
+	// NotYet is the verdict of a search that needs another ration. No method returns it.
+	NotYet Verdict = iota
+	// Proved says that the property holds. For a problem without one, it says that every state was seen.
+	Proved
+	Refuted
+	Unknown
+)
+
+// An Outcome is the answer of a search.
+type Outcome struct {
+	Verdict Verdict
+	// Reason says why, in a clause. It is empty if the run says it.
+	Reason string
+	// Run is the counterexample, which the scheduler confirms. A method may leave it out if it has submitted runs to
+	// its findings, or if no one run can refute the property. With Proved, it is a witness to a CTL formula.
+	Run *problem.Run
+
+	// AllExpanded, with Proved, says that the search has expanded every state that it has stored.
+	AllExpanded bool
+	// OutOfMemory, with Unknown, says that more memory might help.
+	OutOfMemory bool
+	// Incomplete, with Unknown, is the state at which the search had to stop. See [Growing].
+	Incomplete *Incomplete
+}
+
+// Incomplete is a state whose successors are not all known.
+type Incomplete struct {
+	State []byte
+	Flags statespace.Flags
+}
+
+// Complete returns the outcome of a search that has met no violation among all the states that could show one.
+func Complete(allExpanded bool) Outcome {
+	return Outcome{Verdict: Proved, Reason: "the search was complete", AllExpanded: allExpanded}
+}
+
+// RefutedBy returns the outcome of a search that has found a counterexample.
+func RefutedBy(r *problem.Run) Outcome { return Outcome{Verdict: Refuted, Run: r} }
+
+// GiveUp returns the outcome of a search that cannot tell.
+func GiveUp(reason string) Outcome { return Outcome{Verdict: Unknown, Reason: reason} }
+
+// StoppedAt returns the outcome of a search that has met a state with one of the flags problem.Incomplete.
+func StoppedAt(state []byte, flags statespace.Flags) Outcome {
+	return Outcome{Verdict: Unknown, Reason: "the successors of a state are not all known", Incomplete: &Incomplete{state, flags}}
+}
+
+// A Stop is a cause with which to cancel the context of a search.
+type Stop struct {
+	Reason      string
+	OutOfMemory bool
+}
+
+func (s *Stop) Error() string { return s.Reason }
+
+// CutShort returns the outcome of a search that has ended with an error, if that only tells of a limit:
+// the end of its context, or a lack of memory or of numbers.
+func CutShort(ctx context.Context, o Options, err error) (Outcome, bool) {
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))) {
+		switch stop, stopped := errors.AsType[*Stop](context.Cause(ctx)); {
+		case stopped:
+			return stop.outcome(), true
+		case errors.Is(ctx.Err(), context.DeadlineExceeded):
+			return GiveUp("the time ran out"), true
+		}
+		return GiveUp("the search was interrupted"), true
+	}
+	switch _, limited := errors.AsType[ir.LimitError](err); {
+	case errors.Is(err, hashing.ErrNoRoom):
+		return o.MemoryBound().outcome(), true
+	case limited || errors.Is(err, hashing.ErrFull):
+		return GiveUp(err.Error()), true
+	case errors.Is(err, offheap.ErrExhausted):
+		return Outcome{Verdict: Unknown, Reason: err.Error(), OutOfMemory: true}, true
+	}
+	return Outcome{}, false
+}
+
+func (s *Stop) outcome() Outcome {
+	return Outcome{Verdict: Unknown, Reason: s.Reason, OutOfMemory: s.OutOfMemory}
+}

@@ -1,0 +1,97 @@
+// Package search is the seam between the ways to decide a problem and the code that schedules them.
+//
+// A way to decide is a [Method]: an ordinary function that runs to its [Outcome], and now and then tells its [Task]
+// how much work it has done. [Start] makes a [Search] of it, which runs for one ration of work at a time.
+// The methods are in the packages below this one.
+package search
+
+import (
+	"context"
+
+	"pmc/engine/internal/bug"
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/witness"
+	"pmc/product"
+)
+
+// A Method searches the problem of a task. It returns soon after ctx ends, with the error of ctx.
+type Method func(ctx context.Context, t *Task) (Outcome, error)
+
+// A Task is what a method is given.
+type Task struct {
+	Problem *problem.Problem
+	Options Options
+	// Monitor is where the method shows its figures.
+	Monitor *Monitor
+	// Findings takes the violations that the method finds before it ends. They stand even if it is cut short.
+	Findings *witness.Findings
+	// Inspect, if set, is shown the states of a search that has proved its property, before they are freed.
+	Inspect func(ctx context.Context, t *Task, space *product.Space, o Outcome) error
+
+	meter *meter // nil unless the task belongs to a Search
+}
+
+// NewTask returns a task with no figures and no findings yet. The options must be complete.
+func NewTask(p *problem.Problem, o Options) *Task {
+	return &Task{Problem: p, Options: o, Monitor: NewMonitor(o), Findings: witness.NewFindings()}
+}
+
+// On returns the same task for another form of its problem.
+func (t *Task) On(p *problem.Problem) *Task {
+	other := *t
+	other.Problem = p
+	return &other
+}
+
+// A Search is a method under way. Its methods must be called one at a time.
+type Search struct {
+	meter  *meter
+	cancel context.CancelFunc
+	ended  chan struct{} // closed after outcome and err are written
+
+	outcome Outcome
+	err     error
+}
+
+// Start returns a search that has done nothing yet. The caller must Close it.
+func Start(ctx context.Context, t *Task, method Method) *Search {
+	ctx, cancel := context.WithCancel(ctx)
+	s := &Search{meter: newMeter(), cancel: cancel, ended: make(chan struct{})}
+	t = t.On(t.Problem)
+	t.meter = s.meter
+	go func() {
+		defer close(s.ended)
+		defer s.meter.leave()
+		s.meter.spend(0) // waits for the first ration
+		s.err = bug.Guard(func() (err error) {
+			if err = ctx.Err(); err == nil {
+				s.outcome, err = method(ctx, t)
+			}
+			if err == nil && s.outcome.Verdict == NotYet {
+				err = bug.Errorf("a search has ended without an outcome")
+			}
+			return err
+		})
+	}()
+	return s
+}
+
+// Resume lets the search do about so much more work, and returns its outcome, which is NotYet if it needs more.
+// In between, none of its goroutines runs and it keeps its memory. A method pauses only where it calls Task.Spend,
+// so it may overdraw its ration; that is taken off the next.
+func (s *Search) Resume(ration Work) (Outcome, error) {
+	if paused := s.meter.grant(ration); paused {
+		return Outcome{Verdict: NotYet}, nil
+	}
+	if <-s.ended; s.err != nil {
+		return Outcome{}, s.err
+	}
+	return s.outcome, nil
+}
+
+// Close ends the search, and returns once it has given back its memory.
+func (s *Search) Close() {
+	s.cancel()
+	s.meter.stop()
+	<-s.ended
+}

@@ -1,0 +1,37 @@
+// Package shallow looks for a violation among the states near the start, without the reductions that leave states out.
+//
+// Stubborn sets put off the visible steps for as long as others can be taken, which may bury a violation that is a few
+// steps from the start. This search finds it at once, and by a shortest way. It never proves anything.
+package shallow
+
+import (
+	"context"
+
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/search"
+	"pmc/statespace"
+	"pmc/statespace/reduce"
+)
+
+// Search returns the method that runs m on the states near the start.
+func Search(m search.SpaceMethod) search.Method {
+	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
+		nothing := search.GiveUp("no violation lies near the start")
+		if t.Options.KeepGoing || t.Problem.Coverage() == problem.AllStates {
+			return nothing, nil
+		}
+		part := reduce.Horizon(t.Problem.Machine, t.Problem.Property.Linear())
+		if part == nil {
+			return nothing, nil
+		}
+		whole := t.Problem.WithAllStates("the violation lies near the start")
+		near := t.On(whole.On(func() (statespace.Model, func()) { return part, func() {} }))
+		near.Options.Workers = 1
+		o, err := search.OnStore(m)(ctx, near)
+		if err != nil || o.Verdict != search.Refuted {
+			return nothing, err
+		}
+		t.Monitor.Searching(whole)
+		return o, nil
+	}
+}

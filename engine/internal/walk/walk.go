@@ -1,0 +1,96 @@
+// Package walk moves through a machine on the interpreter, by the steps that traces show.
+//
+// A search sees a whole atomic sequence as one edge. Here such an edge is a chain of hops, one for each statement.
+package walk
+
+import (
+	"bytes"
+	"slices"
+
+	"pmc/statespace"
+	"pmc/statespace/ir"
+)
+
+// A Walker serves one goroutine.
+type Walker struct {
+	Interpreter *ir.Interpreter
+}
+
+// New returns a walker on a machine.
+func New(m *ir.Machine) Walker { return Walker{ir.NewInterpreter(m)} }
+
+// A Position is a state, which lies inside a chain if a process holds control.
+type Position struct {
+	State  []byte
+	Holder *ir.Process
+}
+
+// A PositionKey stands for a position in a map.
+type PositionKey struct {
+	state  string
+	holder *ir.Process
+}
+
+// Key returns the key of the position.
+func (p Position) Key() PositionKey { return PositionKey{string(p.State), p.Holder} }
+
+// A Hop is one visible step, with the silent steps that belong to it.
+type Hop struct {
+	From       []byte
+	To         Position
+	Transition *ir.Transition
+	Lines      []ir.Line
+	Fault      *ir.Fault
+}
+
+// Arrives reports whether the hop ends a chain in a state.
+func (h Hop) Arrives(state []byte) bool {
+	return h.To.Holder == nil && h.Fault == nil && bytes.Equal(h.To.State, state)
+}
+
+// Outgrows reports whether the program lacks the room for the hop. Then Fault.Need says what it lacks.
+func (h Hop) Outgrows() bool { return h.Fault != nil && h.Fault.Kind == statespace.Outgrown }
+
+// Hops returns the hops from a position.
+func (w Walker) Hops(from Position) []Hop {
+	steps := w.Interpreter.Steps(from.State, from.Holder)
+	hops := make([]Hop, 0, len(steps))
+	var seen map[PositionKey]bool // by a hop's silent steps, once there are so many that they may loop
+	open := []Hop{{From: from.State, To: from}}
+	for i := 0; i < len(open); i++ {
+		h := open[i]
+		if i > 0 {
+			steps = w.Interpreter.Steps(h.To.State, h.To.Holder)
+		}
+		shown := h.Transition != nil && !h.Transition.Silent
+		if i > 0 && len(steps) == 0 {
+			h.To.Holder = nil
+			hops = append(hops, h)
+		} else if shown && slices.ContainsFunc(steps, func(s ir.Step) bool { return !s.Transition.Silent }) {
+			hops = append(hops, h)
+		}
+		for _, step := range steps {
+			if shown && !step.Transition.Silent {
+				continue
+			}
+			next := Hop{h.From, Position{step.State, step.Transition.Then}, h.Transition, slices.Concat(h.Lines, step.Lines), step.Fault}
+			if !shown {
+				next.Transition = step.Transition
+			}
+			switch {
+			case next.Fault != nil || next.To.Holder == nil:
+				next.To.Holder = nil
+				hops = append(hops, next)
+			case len(open) < ir.MaxPlainSteps:
+				open = append(open, next)
+			case !seen[next.To.Key()]:
+				if seen == nil {
+					seen = map[PositionKey]bool{}
+				}
+				seen[next.To.Key()] = true
+				open = append(open, next)
+			}
+		}
+	}
+	return hops
+}

@@ -1,0 +1,135 @@
+package witness
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/walk"
+	"pmc/statespace/ir"
+)
+
+// A retracing finds the states of a counterexample. Where steps look alike it follows them all side by side,
+// so that its memory grows only with the states that are wanted.
+type retracing struct {
+	Explainer
+	needs []ir.Need
+}
+
+// A candidate is one way to have taken the steps so far.
+type candidate struct {
+	at      walk.Position
+	failed  bool
+	settled []byte // the last state outside an atomic sequence
+	entry   []byte // the state where the cycle starts
+	last    *snapshot
+}
+
+// A snapshot is a state of the run that the caller has asked for.
+type snapshot struct {
+	steps  int // that lead to it
+	state  []byte
+	seen   bool // by the property
+	before *snapshot
+}
+
+// retrace returns the wanted states of a run in order, and the problem, with room for the run, that they belong to.
+func retrace(ctx context.Context, p *problem.Problem, c *Counterexample, wanted func(steps int) bool) (snapshots []*snapshot, _ *problem.Problem, _ error) {
+	var last *snapshot
+	err := p.UntilItFits(func(grown *problem.Problem) (_ []ir.Need, err error) {
+		p = grown
+		r := &retracing{Explainer: NewExplainer(p)}
+		if last, err = r.run(ctx, c, wanted); err != nil && len(r.needs) > 0 {
+			return r.needs, ctx.Err()
+		}
+		return nil, err
+	})
+	for ; last != nil; last = last.before {
+		snapshots = append(snapshots, last)
+	}
+	slices.Reverse(snapshots)
+	return snapshots, p, err
+}
+
+func (r *retracing) run(ctx context.Context, c *Counterexample, wanted func(steps int) bool) (*snapshot, error) {
+	initial := r.machine.Initial()
+	open, next := []candidate{{at: walk.Position{State: initial}, settled: initial}}, []candidate(nil)
+	for n := 0; ; n++ {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if n == c.Prefix.Len() {
+			open = r.endPrefix(open, c)
+		}
+		if len(open) == 0 {
+			return nil, fmt.Errorf("the model cannot take step %d", n)
+		}
+		for i := 0; i < len(open) && wanted(n); i++ {
+			k := &open[i]
+			k.last = &snapshot{n, k.at.State, k.at.Holder == nil && !k.failed, k.last}
+		}
+		if n == c.length() {
+			break
+		}
+		next = next[:0]
+		for _, k := range open {
+			next = r.advance(next, k, c.step(n))
+		}
+		open, next = next, open
+	}
+	for _, k := range open {
+		if bytes.Equal(k.at.State, k.entry) {
+			return k.last, nil
+		}
+	}
+	return nil, errors.New("the cycle does not lead back to the state where it starts")
+}
+
+// endPrefix keeps the candidates that end the prefix as the counterexample says.
+func (r *retracing) endPrefix(open []candidate, c *Counterexample) []candidate {
+	for i := range open {
+		open[i].entry = open[i].at.State
+	}
+	if len(open) < 2 {
+		return open
+	}
+	return slices.DeleteFunc(open, func(k candidate) bool { return !slices.Equal(r.Standings(k.at.State, c.endsDead()), c.Processes) })
+}
+
+// advance appends the new candidates that come of one.
+func (r *retracing) advance(next []candidate, k candidate, step Step) []candidate {
+	if k.failed {
+		return next
+	}
+	if step.Stutter {
+		return append(next, k)
+	}
+	for _, h := range r.Hops(k.at) {
+		if h.Outgrows() {
+			r.needs = append(r.needs, h.Fault.Need)
+			continue
+		}
+		if !r.movesAs(h, step) || !sameValues(r.changes(h.From, h.To.State), step.Changes) {
+			continue
+		}
+		to := k
+		if to.at, to.failed = h.To, h.Fault != nil; step.Diverges {
+			to.at = walk.Position{State: k.settled}
+		}
+		if to.at.Holder == nil {
+			to.settled = to.at.State
+		}
+		if !slices.ContainsFunc(next, to.equals) {
+			next = append(next, to)
+		}
+	}
+	return next
+}
+
+func (k candidate) equals(other candidate) bool {
+	return k.failed == other.failed && k.at.Holder == other.at.Holder && bytes.Equal(k.at.State, other.at.State) &&
+		bytes.Equal(k.settled, other.settled) && bytes.Equal(k.entry, other.entry)
+}

@@ -1,0 +1,76 @@
+package witness
+
+import (
+	"context"
+
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/walk"
+	"pmc/statespace/ir"
+)
+
+// A tally records, for the states of a cycle, which actions could be taken and which were.
+type tally struct {
+	problem.ActionTable
+	ever, always, got problem.ActionSet
+}
+
+func newTally(all []problem.Action) *tally {
+	t := &tally{ActionTable: problem.NewActionTable(all)}
+	t.ever, t.always, t.got = t.NewSet(), t.NewSet(), t.NewSet()
+	for i := range t.always {
+		t.always[i] = ^uint32(0)
+	}
+	return t
+}
+
+// visit notes the actions that the chains from a state take.
+func (t *tally) visit(ctx context.Context, w walk.Walker, state []byte) error {
+	enabled := t.NewSet()
+	err := w.EachHop(ctx, state, func(h walk.Hop) { t.Add(enabled, h.Transition) })
+	for i, word := range enabled {
+		t.ever[i], t.always[i] = t.ever[i]|word, t.always[i]&word
+	}
+	return err
+}
+
+func (t *tally) take(transition *ir.Transition) { t.Add(t.got, transition) }
+
+// denies reports whether the cycle is unfair to an action.
+func (t *tally) denies(i int) bool {
+	return !t.got.Has(i) && (t.always.Has(i) || t.List[i].Strong && t.ever.Has(i))
+}
+
+// denied returns the first action that the cycle is unfair to, or nil.
+func (t *tally) denied() *problem.Action {
+	for i := range t.List {
+		if t.denies(i) {
+			return &t.List[i]
+		}
+	}
+	return nil
+}
+
+// relievedBy reports whether a chain takes an action that the cycle is still unfair to.
+func (t *tally) relievedBy(chain []walk.Hop) bool {
+	taken := t.NewSet()
+	for _, h := range chain {
+		t.Add(taken, h.Transition)
+	}
+	for i := range t.List {
+		if taken.Has(i) && t.denies(i) {
+			return true
+		}
+	}
+	return false
+}
+
+// starved returns the processes that a tally of whole processes shows able to move, yet never moving.
+func (t *tally) starved() []Starvation {
+	var starved []Starvation
+	for i, a := range t.List {
+		if t.ever.Has(i) && !t.got.Has(i) {
+			starved = append(starved, Starvation{Process: a.Name, Always: t.always.Has(i)})
+		}
+	}
+	return starved
+}
