@@ -75,6 +75,9 @@ func (c *checkCommand) run(call *invocation, command string, decide decider) err
 		report.Contest(call.out, result)
 	default:
 		report.Check(call.out, c.Model, result)
+		if c.Algo != "" || c.Share != "" { // the counts mean something only to a user who compares searches
+			report.Sharing(call.out, result)
+		}
 		report.NextHunt(call.out, result, call.args)
 	}
 	return errors.Join(err, c.saveTrace(result), c.writePage(call, c.Trace, func(ctx context.Context) (*page.Page, error) {

@@ -84,6 +84,21 @@ func TestReductionsAreToldOnceEach(t *testing.T) {
 	}
 }
 
+func TestSharingIsToldOnlyWhereThereWasSome(t *testing.T) {
+	shared := engine.Result{Property: "a", Sharing: &engine.Sharing{Announced: 1, Skipped: 2500}}
+	const line = "workers announced 1 removed component to each other, and skipped 2,500 states"
+	for want, results := range map[string][]engine.Result{
+		"":                  {{Property: "b"}},
+		"  " + line + "\n":  {shared},
+		line + " (for a)\n": {{Property: "b"}, shared},
+	} {
+		var text strings.Builder
+		if Sharing(&text, &engine.Report{Results: results}); text.String() != want {
+			t.Errorf("the text is %q, want %q", text.String(), want)
+		}
+	}
+}
+
 func TestTablesAlignWideLettersAndDropEmptyColumns(t *testing.T) {
 	var text strings.Builder
 	table(&text, " ", [][]string{{"進程", "", "1", ""}, {"a heading"}, {"e\u0301", "", "2", ""}})
