@@ -20,7 +20,29 @@ var blind = map[string][]string{
 	"hunt":    {"statespace/"},
 	"ctl":     {"statespace/"},
 	"product": {"statespace/"},
+	"engine":  {"statespace/promela", "statespace/dve", "statespace/pnml"},
 	"cmd":     {"hunt", "ctl", "swarm", "product", "hashing", "statespace", "automaton", "logic"},
+}
+
+// engineFloors lists the folders of engine/internal from the top down. A package may import its own floor and
+// those below it.
+var engineFloors = [][]string{
+	{"analysis", "drawing", "omega", "simulation", "tracefile", "warning", "schedule"},
+	{"search/"},
+	{"search", "reduction"},
+	{"witness"},
+	{"problem"},
+	{"walk"},
+	{"bug"},
+}
+
+// floorOf returns -1 for a folder that is not listed, which may thus be imported only from outside engine/internal.
+func floorOf(folder string) int {
+	name, _ := strings.CutPrefix(folder, "engine/internal/")
+	if strings.HasPrefix(name, "search/") {
+		name = "search/"
+	}
+	return slices.IndexFunc(engineFloors, func(floor []string) bool { return slices.Contains(floor, name) })
 }
 
 func TestImportsPointDownTheLayers(t *testing.T) {
@@ -42,6 +64,9 @@ func TestImportsPointDownTheLayers(t *testing.T) {
 		}
 		for _, spec := range file.Imports {
 			target, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "pmc/")
+			if floorOf(target) < floorOf(filepath.ToSlash(filepath.Dir(path))) && strings.HasPrefix(target, "engine") {
+				t.Errorf("%s imports %s", path, target)
+			}
 			top, _, _ := strings.Cut(target, "/")
 			if !ours || top == "internal" {
 				continue

@@ -80,7 +80,7 @@ func (m *Monitor) watch(o Options, store string, stateSize int, refresh func(*Fi
 func (m *Monitor) WatchLossy(o Options, stateSize int, log *hunt.Log) {
 	m.watch(o, o.Store, stateSize, func(f *Figures) {
 		l := log.Figures()
-		f.Lossy = &l
+		f.Lossy, f.Announced, f.Skipped = &l, l.Announced, l.Skipped
 		f.Counts = product.Counts{States: l.States, Transitions: l.Transitions, Deadlocks: l.Deadlocks, Faults: l.Faults}
 	})
 }
@@ -92,7 +92,7 @@ func (m *Monitor) SetAlgorithm(a swarm.Algorithm) { m.update(func(f *Figures) { 
 func (m *Monitor) AddSharing(workers []swarm.WorkerStats) {
 	m.update(func(f *Figures) {
 		for _, w := range workers {
-			f.Skipped += uint64(w.Skipped)
+			f.Announced, f.Skipped = f.Announced+uint64(w.Announced), f.Skipped+uint64(w.Skipped)
 		}
 	})
 }

@@ -53,7 +53,7 @@ type programs struct {
 
 type program struct {
 	log    *hunt.Log // it outlives the model: one worker may be done before another starts
-	target hunt.Quarry
+	target hunt.Problem
 	free   func()
 	users  int
 }
@@ -64,7 +64,7 @@ func (all *programs) worker(o hunt.Options) search.Method {
 		p := all.acquire(t)
 		defer all.release(p)
 		target := p.target
-		target.Judge = newJudge(ctx, t, again(t.Options, o))
+		target.Judge, target.Turn = newJudge(ctx, t, again(t.Options, o)), t.Spend
 		err := hunt.Hunt(ctx, &target, o, p.log)
 		if t.Monitor.SampleMemory(); errors.Is(err, errEnough) { // which ends the other workers too
 			return search.Outcome{}, err
@@ -97,7 +97,7 @@ func (all *programs) release(p *program) {
 	defer all.mu.Unlock()
 	if p.users--; p.users == 0 {
 		p.free()
-		p.target, p.free = hunt.Quarry{}, nil
+		p.target, p.free = hunt.Problem{}, nil
 	}
 }
 

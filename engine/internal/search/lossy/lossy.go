@@ -23,7 +23,7 @@ func Search(ctx context.Context, t *search.Task) (search.Outcome, error) {
 		defer free()
 		log := hunt.NewLog()
 		t.Monitor.WatchLossy(t.Options, target.Model.StateSize(), log)
-		target.Judge = newJudge(ctx, t, "")
+		target.Judge, target.Turn = newJudge(ctx, t, ""), t.Spend
 		err := hunt.Search(ctx, &target, sizes, log)
 		t.Monitor.SampleMemory()
 		return outcomeOf(t, err, fmt.Sprintf("the search came to its end, but the store %s can miss states", t.Options.Store))
@@ -44,9 +44,9 @@ func outcomeOf(t *search.Task, err error, reason string) (search.Outcome, error)
 }
 
 // newTarget returns a problem as package hunt takes it, but for its judge, and the function that frees its model.
-func newTarget(p *problem.Problem) (hunt.Quarry, func()) {
+func newTarget(p *problem.Problem) (hunt.Problem, func()) {
 	model, free := p.NewModel()
-	target := hunt.Quarry{Model: model, Flags: p.Property.BadFlags(), Atoms: p.Property.BadAtoms()}
+	target := hunt.Problem{Model: model, Flags: p.Property.BadFlags(), Atoms: p.Property.BadAtoms()}
 	if p.Property.Linear() {
 		target.Automaton, target.Acceptance = p.Bad, fair.New(p.Bad, p.Assumptions())
 	}

@@ -263,6 +263,7 @@ func (e *emptiness) swarmOn(view *product.View, sharing swarm.Sharing) (*viewSwa
 // close may be called twice.
 func (s *viewSwarm) close() {
 	if s.swarm != nil {
+		s.monitor.AddSharing(s.swarm.Stats())
 		s.swarm.Close()
 		s.view.Close()
 		s.swarm = nil

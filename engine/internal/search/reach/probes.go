@@ -30,14 +30,14 @@ var errHit = errors.New("a probe has hit a state that the search will not reach 
 // probes are the depth-first probes of a search, one for each worker. Their turns are counted in work, not time.
 type probes struct {
 	*reachability
-	all      []*hunt.Diver
+	all      []*hunt.Probe
 	spend    func(context.Context, uint64) error
 	nextTurn uint64 // in states of the search
 	// firstSteps outlives the search. Once probes have outgrown the program, those of the next search start at once
 	// with as many steps.
 	firstSteps *uint64
 
-	hit      *hunt.Sighting // a violation that the search may yet find a shorter way to, or a state that does not fit
+	hit      *hunt.Hit // a violation that the search may yet find a shorter way to, or a state that does not fit
 	deadline uint64
 }
 
@@ -90,12 +90,12 @@ func (p *probes) probe(ctx context.Context, states uint64) error {
 }
 
 // firstHit lets each probe go on until it has taken so many steps in all, and returns the hit of the first that has one.
-func (p *probes) firstHit(ctx context.Context, steps uint64) (*hunt.Sighting, error) {
+func (p *probes) firstHit(ctx context.Context, steps uint64) (*hunt.Hit, error) {
 	for i := len(p.all); i < p.Options.Workers; i++ {
-		target := &hunt.Quarry{Model: p.space.Model(), Flags: p.Problem.Property.BadFlags(), Atoms: p.Problem.Property.BadAtoms()}
-		p.all = append(p.all, hunt.NewDiver(target, p.Options.Seed, i))
+		target := &hunt.Problem{Model: p.space.Model(), Flags: p.Problem.Property.BadFlags(), Atoms: p.Problem.Property.BadAtoms()}
+		p.all = append(p.all, hunt.NewProbe(target, p.Options.Seed, i))
 	}
-	hits := make([]*hunt.Sighting, len(p.all))
+	hits := make([]*hunt.Hit, len(p.all))
 	var group errgroup.Group
 	for i, probe := range p.all {
 		group.Go(func() error {
