@@ -81,6 +81,9 @@ func (m *Model) Properties() []Property {
 // Language returns the name of the language that the model is written in.
 func (m *Model) Language() string { return m.options.Language }
 
+// IsNet reports whether the model is a Petri net. Then the values of a state are its marking.
+func (m *Model) IsNet() bool { return m.model.Language.Net }
+
 // A Text is one of the files of a model, decoded, with lines that end in "\n".
 type Text struct {
 	File string // as in a Place

@@ -75,7 +75,7 @@ func (c *graphCommand) Run(call *invocation) error {
 		if call.json {
 			return jsontext.Write(w, graph)
 		}
-		report.DOT(w, c.Model, graph, isNet(model))
+		report.DOT(w, c.Model, graph, model.IsNet())
 		return nil
 	}
 	if c.Output != "" {
@@ -83,5 +83,3 @@ func (c *graphCommand) Run(call *invocation) error {
 	}
 	return write(call.out)
 }
-
-func isNet(m *engine.Model) bool { return m.Language() == "pnml" }

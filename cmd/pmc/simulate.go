@@ -61,7 +61,7 @@ func (c *simulateCommand) Run(call *invocation) error {
 	if err != nil {
 		return err
 	}
-	log := &report.Log{Out: call.out, Model: c.Model, Net: isNet(model)}
+	log := &report.Log{Out: call.out, Model: c.Model, Net: model.IsNet()}
 	if call.json || c.Quiet {
 		log.Out = os.Stderr
 	}

@@ -22,8 +22,8 @@ type Language struct {
 	Name string
 	// Sequential is set if a process is written as a sequence of statements, and not as a list of transitions.
 	Sequential bool
-	// Flat is set if a model has no processes of its own, so that each transition is compiled as one.
-	Flat bool
+	// Net is set if a model is a Petri net: its variables count tokens, and each transition is compiled as a process.
+	Net bool
 	// Unbounded tries for a fraction of a second to prove that a model has infinitely many states.
 	// It returns the proof in the user's words, or "".
 	Unbounded func(context.Context, ir.Definition) string
@@ -39,7 +39,7 @@ type Language struct {
 
 func all() []Language {
 	return []Language{{
-		Name: "pnml", Flat: true, Unbounded: unboundedNet, ReadProperties: pnml.ReadProperties,
+		Name: "pnml", Net: true, Unbounded: unboundedNet, ReadProperties: pnml.ReadProperties,
 		extensions: []string{".pnml"},
 		pattern:    `^\s*<(?s:.*)<([\w.-]+:)?(pnml|net)\b`,
 		parse:      pnml.Parse,

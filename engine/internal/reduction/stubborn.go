@@ -32,7 +32,7 @@ func (stubbornSets) Apply(p *problem.Problem) (problem.Link, problem.Refusal) {
 	}
 	// The check of safety also tells which statements never run. Where each transition is a process of its own,
 	// that would cost most of the gain.
-	plan, err := reduce.Analyse(p.Machine, reduce.Goal{Runs: p.Property.Linear(), Steps: p.Property.Kind == problem.Safety && !p.Model.Language.Flat})
+	plan, err := reduce.Analyse(p.Machine, reduce.Goal{Runs: p.Property.Linear(), Steps: p.Property.Kind == problem.Safety && !p.Model.Language.Net})
 	switch {
 	case err != nil:
 		return nil, problem.Refusal{Reason: err.Error(), Lasting: errors.Is(err, reduce.ErrLarge)}

@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/puzpuzpuz/xsync/v3"
+
+	"pmc/engine/internal/problem"
 	"pmc/engine/internal/search"
 	"pmc/hunt"
 )
@@ -22,7 +25,7 @@ func Hunt(o search.Options, properties int) (search.Method, error) {
 	}
 	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
 		const seenAll = "one search saw every state that its 64-bit fingerprints tell apart; check can prove the property"
-		shared := &programs{byNeeds: map[string]*program{}}
+		shared := &programs{byNeeds: xsync.NewMapOf[string, *program]()}
 		err := t.Parallel(ctx, o.Workers, func(ctx context.Context, worker int) error {
 			own := sizes
 			own.Seed += uint64(worker) * seedStride
@@ -46,13 +49,16 @@ func Hunt(o search.Options, properties int) (search.Method, error) {
 // programs are the compiled forms of one problem. Each worker grows the program by the needs that it has met itself,
 // so that it can repeat its part alone. Those with the same needs share the machine code and the figures.
 type programs struct {
-	mu        sync.Mutex // held while a model is made, which a worker that wants the same one must wait for anyway
-	byNeeds   map[string]*program
-	mostNeeds int
+	byNeeds *xsync.MapOf[string, *program]
+
+	mu        sync.Mutex
+	mostNeeds int // of the program whose figures are shown
 }
 
 type program struct {
-	log    *hunt.Log // it outlives the model: one worker may be done before another starts
+	log *hunt.Log // it outlives the model: one worker may be done before another starts
+
+	mu     sync.Mutex // held while the model is made or freed
 	target hunt.Problem
 	free   func()
 	users  int
@@ -61,9 +67,10 @@ type program struct {
 // worker returns the method of one worker. Its outcome has no reason if it has seen every state.
 func (all *programs) worker(o hunt.Options) search.Method {
 	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
-		p := all.acquire(t)
-		defer all.release(p)
-		target := p.target
+		p, _ := all.byNeeds.LoadOrCompute(fmt.Sprint(t.Problem.Request.Needs), func() *program { return &program{log: hunt.NewLog()} })
+		target := p.acquire(t.Problem)
+		defer p.release()
+		all.show(t, p.log, target.Model.StateSize())
 		target.Judge, target.Turn = newJudge(ctx, t, again(t.Options, o)), t.Spend
 		err := hunt.Hunt(ctx, &target, o, p.log)
 		if t.Monitor.SampleMemory(); errors.Is(err, errEnough) { // which ends the other workers too
@@ -73,28 +80,30 @@ func (all *programs) worker(o hunt.Options) search.Method {
 	}
 }
 
-func (all *programs) acquire(t *search.Task) *program {
+// show hands a log to the monitor, unless it has that of a larger program. Programs give a state different bytes,
+// so their counts cannot be added.
+func (all *programs) show(t *search.Task, log *hunt.Log, stateSize int) {
 	all.mu.Lock()
 	defer all.mu.Unlock()
-	needs := t.Problem.Request.Needs
-	p := all.byNeeds[fmt.Sprint(needs)]
-	if p == nil {
-		p = &program{log: hunt.NewLog()}
-		all.byNeeds[fmt.Sprint(needs)] = p
+	if needs := len(t.Problem.Request.Needs); needs >= all.mostNeeds {
+		all.mostNeeds = needs
+		t.Monitor.WatchLossy(t.Options, stateSize, log)
 	}
-	if p.users++; p.users == 1 {
-		p.target, p.free = newTarget(t.Problem)
-		if len(needs) >= all.mostNeeds { // programs give a state different bytes, so one alone is counted
-			all.mostNeeds = len(needs)
-			t.Monitor.WatchLossy(t.Options, p.target.Model.StateSize(), p.log)
-		}
-	}
-	return p
 }
 
-func (all *programs) release(p *program) {
-	all.mu.Lock()
-	defer all.mu.Unlock()
+func (p *program) acquire(compiled *problem.Problem) hunt.Problem {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.users == 0 {
+		p.target, p.free = newTarget(compiled)
+	}
+	p.users++
+	return p.target
+}
+
+func (p *program) release() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	if p.users--; p.users == 0 {
 		p.free()
 		p.target, p.free = hunt.Problem{}, nil
