@@ -30,6 +30,9 @@ type cycleSearch struct {
 	_           [64]byte
 }
 
+// pollEvery is how many steps of a search pass between two looks at its context.
+const pollEvery = 1 << 12
+
 type cycleFrame struct {
 	pair       Pair
 	move, edge uint32 // the successors before this one are removed
@@ -64,8 +67,10 @@ func (s *cycleSearch) marksInside(pair Pair) (inside bool, marks automaton.Marks
 func (s *cycleSearch) decide(ctx context.Context, root Pair) error {
 	top, depth := cycleFrame{pair: root}, uint64(0)
 	for steps := 1; ; steps++ {
-		if steps%(1<<14) == 0 && ctx.Err() != nil {
-			return ctx.Err()
+		if steps%pollEvery == 0 {
+			if s.pauses.spend(pollEvery); ctx.Err() != nil {
+				return ctx.Err()
+			}
 		}
 		next, found := s.nextMember(&top)
 		if !found {

@@ -21,6 +21,10 @@ type Pair struct {
 
 // A Product is a space times an automaton. A model state without a step is its own successor.
 type Product struct {
+	// Turn, if set, is called now and then by Trim, with the number of pairs that it has looked at since the last
+	// call. No other goroutine of Trim works meanwhile, and it may block.
+	Turn func(pairs uint64)
+
 	space      *Space
 	automaton  *automaton.Automaton
 	components []automaton.Component

@@ -21,6 +21,7 @@ import (
 // rarest such edges are roots, and if none of them reaches a cycle, the other pairs are never searched.
 func (p *Product) Trim(ctx context.Context, c automaton.Component) (view *View, err error) {
 	t := &trimming{product: p, bound: p.space.bound(), searches: make([]cycleSearch, len(p.workers))}
+	t.pauses.turn = p.Turn
 	t.subproduct = newSubproduct(p.automaton, c, t.bound)
 	t.sets = bitmap.NewArena[uint64](t.bound * t.width)
 	defer func() {
@@ -46,6 +47,7 @@ type trimming struct {
 	sets     *bitmap.Arena[uint64]
 	cyclic   bitmap.Fixed[uint64] // members that reach a cycle
 	anyCycle atomic.Bool
+	pauses   pauses
 }
 
 func (t *trimming) run(ctx context.Context, strong bool) (*View, error) {
@@ -80,7 +82,10 @@ func (t *trimming) run(ctx context.Context, strong bool) (*View, error) {
 func (t *trimming) eachRange(ctx context.Context, work func(ctx context.Context, s *cycleSearch, from, to uint64) error) error {
 	return eachRange(ctx, len(t.searches), t.bound, func(ctx context.Context, worker int, from, to uint64) error {
 		s := &t.searches[worker]
+		t.pauses.enter()
+		defer t.pauses.leave()
 		err := work(ctx, s, from*t.width, to*t.width)
+		t.pauses.spend((to - from) * t.width)
 		return cmp.Or(err, s.failure)
 	})
 }

@@ -1,0 +1,139 @@
+package ltl
+
+// The producer and the swarm work in rounds. In each, the producer visits some states and the swarm takes steps in
+// proportion. With one worker they take turns; rounds are counted in work, not time, so a seed repeats the run.
+// With more, they run at the same time, on goroutines of their own, and each uses the edges that the other has cached.
+//
+// Between two rounds nothing runs. That is when the search may be paused, memory is given back, and the product
+// is read by code that expects it to stand still: Trim, PathTo and Space.State.
+//
+// The schedule decides who expands a state, and never what its edges are. So the swarm searches the same graph,
+// and the producer reaches the same pairs, as either would alone.
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"pmc/engine/internal/bug"
+	"pmc/swarm"
+)
+
+const (
+	// firstSteps are those of each worker in the first round, which the swarm has to itself. They decide most
+	// small models, and find a bug that lies on most paths.
+	firstSteps = 2000
+	// The producer's work in a round starts at firstWork and doubles, up to mostWork for each worker.
+	firstWork = 1 << 10
+	mostWork  = 1 << 16
+)
+
+// A share is how many steps the swarm takes, over all its workers, for each state of the producer. A worker expands
+// states one by one, at several times the producer's cost. So that a property that holds pays little for that,
+// the swarm gets few steps until the producer is done.
+type share float64
+
+const (
+	probeShare  share = 1.0 / 24
+	chosenShare share = 2.0 / 3 // if the user chose the algorithm
+)
+
+// rounds share the cores between the producer and a swarm on the whole product.
+type rounds struct {
+	*emptiness
+	swarm          *viewSwarm
+	share          share
+	untilBadPrefix bool // the producer stops when it has found one
+
+	started bool
+	granted int64 // the steps that each worker has had for the producer's work
+}
+
+// next runs a round, and returns the swarm's answer. An error of the producer overrules that answer.
+func (r *rounds) next(ctx context.Context) (answer, error) {
+	if !r.started {
+		r.started = true
+		if a, err := r.swarm.run(ctx, firstSteps); a.known() || err != nil {
+			return a, err
+		}
+	}
+	workers, before := r.Options.Workers, r.producer.Work()
+	goal := before + min(max(before, firstWork), mostWork*uint64(workers))
+	steps := max(int64(float64(goal)*float64(r.share))/int64(workers)-r.granted, 1)
+	r.granted += steps
+
+	run := r.together
+	if workers == 1 {
+		run = r.inTurn
+	}
+	r.producer.Reclaim()
+	outcome, err := run(ctx, goal, steps)
+	if err != nil {
+		return answer{}, err
+	}
+	if r.producer.Done() {
+		r.producer.Reclaim()
+	}
+	return r.swarm.conclude(ctx, outcome, r.producer.Work()-before)
+}
+
+func (r *rounds) hasBadPrefix() bool { return r.untilBadPrefix && r.producer.Doomed() }
+
+// inTurn lets the producer work up to a goal, and then the swarm.
+func (r *rounds) inTurn(ctx context.Context, goal uint64, steps int64) (swarm.Outcome, error) {
+	err := r.producer.Advance(ctx, 1, func() bool { return r.producer.Work() >= goal || r.hasBadPrefix() })
+	if err != nil || r.producer.Done() || r.hasBadPrefix() {
+		return swarm.Paused, err
+	}
+	return r.swarm.swarm.Run(ctx, steps)
+}
+
+// errRoundOver is how the producer stops the swarm.
+var errRoundOver = errors.New("the round is over")
+
+// together runs the producer and the swarm at the same time, and returns once both have stopped.
+//
+// Neither waits for the other. While the swarm takes its steps, the producer keeps to half the cores, and goes past
+// its goal if need be; then it takes them all. Only for that short part of a round are there more goroutines than
+// cores. Where the producer has too few states for a second core, the swarm goes on until the goal is reached.
+func (r *rounds) together(ctx context.Context, goal uint64, steps int64) (outcome swarm.Outcome, _ error) {
+	var stopped, answered atomic.Bool // the swarm
+	workers := r.Options.Workers
+	spareCores := r.producer.Parallelism() == 1 && runtime.GOMAXPROCS(0) > 1
+	group, running := errgroup.WithContext(ctx)
+	var swarmErr error
+	group.Go(func() error {
+		defer stopped.Store(true)
+		swarmErr = bug.Guard(func() (err error) {
+			outcome, err = r.swarm.swarm.Run(running, steps)
+			for err == nil && outcome == swarm.Paused && spareCores && r.producer.Work() < goal {
+				outcome, err = r.swarm.swarm.Run(running, firstSteps)
+			}
+			return err
+		})
+		answered.Store(outcome != swarm.Paused)
+		return swarmErr
+	})
+	group.Go(func() error {
+		return cmp.Or(bug.Guard(func() error {
+			err := r.producer.Advance(running, (workers+1)/2, func() bool { return stopped.Load() || r.hasBadPrefix() })
+			if err != nil {
+				return err
+			}
+			return r.producer.Advance(running, workers, func() bool {
+				return r.producer.Work() >= goal || answered.Load() || r.hasBadPrefix()
+			})
+		}), errRoundOver)
+	})
+	err := group.Wait()
+	if errors.Is(err, errRoundOver) { // the swarm may have failed before it noticed
+		if err = swarmErr; errors.Is(err, context.Canceled) {
+			err = ctx.Err()
+		}
+	}
+	return outcome, err
+}
