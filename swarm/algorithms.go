@@ -64,7 +64,7 @@ func newMerging(w *worker, shy bool) search {
 	case w.swarm.sets != nil:
 		u := newUFSCC(w, w.swarm.sets, shy)
 		if !c.plain {
-			u.verdicts = newVerdicts(w, u.sets, pass{goal: c.formula}, 0)
+			u.refiner = newRefiner(w, u.sets, pass{goal: c.formula}, 0)
 		}
 		return u
 	case c.plain:

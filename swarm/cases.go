@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"pmc/automaton"
+	"pmc/internal/fair"
 )
 
 // cases split the question whether a component that fails the condition as a whole has a cycle that satisfies it,
@@ -32,15 +33,7 @@ type pass struct {
 
 // promising reports whether a goal might hold on a cycle that has only some of the marks.
 func promising(goal *automaton.Condition, visited wideMarks) bool {
-	if isAtom(goal) {
-		return goal.Op == automaton.Fin || visited.has(goal.Set)
-	}
-	for _, operand := range goal.Operands {
-		if promising(operand, visited) == (goal.Op == automaton.AnyOf) {
-			return goal.Op == automaton.AnyOf
-		}
-	}
-	return goal.Op == automaton.AllOf
+	return fair.MayHold(goal, nil, visited)
 }
 
 // forbid takes from allowed the sets that a cycle with only visited marks must avoid to satisfy a goal.

@@ -96,31 +96,31 @@ func (c *condition) addLabel(into wideMarks, label graph.Label) {
 	into.add(c.sets)
 }
 
-// A judge applies a condition for one goroutine.
-type judge struct {
+// An evaluator applies a condition for one goroutine.
+type evaluator struct {
 	*condition
 	edge     wideMarks
 	rejected wideMarks // the last marks that failed; a large component shows the same ones over and over
 }
 
-func newJudge(c *condition) judge {
-	return judge{condition: c, edge: c.newMarks(), rejected: c.newMarks()}
+func newEvaluator(c *condition) evaluator {
+	return evaluator{condition: c, edge: c.newMarks(), rejected: c.newMarks()}
 }
 
 // of returns the marks of an edge, until the next call.
-func (j *judge) of(e graph.Edge) wideMarks {
+func (j *evaluator) of(e graph.Edge) wideMarks {
 	clear(j.edge)
 	j.add(j.edge, e)
 	return j.edge
 }
 
 // admits reports whether an edge has no marks but the allowed ones.
-func (j *judge) admits(allowed wideMarks, e graph.Edge) bool {
+func (j *evaluator) admits(allowed wideMarks, e graph.Edge) bool {
 	return j.first.of(e.Marks)&^allowed[0] == 0 && (len(allowed) == 1 || j.of(e).within(allowed))
 }
 
 // accepts reports whether a cycle with exactly these marks is accepting.
-func (j *judge) accepts(m wideMarks) bool {
+func (j *evaluator) accepts(m wideMarks) bool {
 	if slices.Equal(m, j.rejected) || !m.has(j.sets) {
 		return false
 	}

@@ -48,7 +48,7 @@ func (c *couvreur) step() event {
 	switch r := c.found.rank(e.To); {
 	case r == gone, r == unseen && c.skip(e.To):
 		c.take()
-	case r == unseen && c.path.glancing:
+	case r == unseen && c.path.lookingAhead:
 		c.path.postpone()
 	case r == unseen:
 		c.take()

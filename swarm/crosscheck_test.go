@@ -87,8 +87,8 @@ func crossCheck(t *testing.T, g sample, o Options, seed uint64, run schedule) {
 // checkRemoved returns an error if a state was removed that leads to an accepting cycle, even though another worker
 // or another cycle has saved the verdict.
 func checkRemoved(s *Swarm, g sample) error {
-	for state, fertile := range g.fertile {
-		if fertile && isRemoved(s, graph.State(state)) {
+	for state, nonEmpty := range g.nonEmpty {
+		if nonEmpty && isRemoved(s, graph.State(state)) {
 			return fmt.Errorf("state %d was removed, but leads to an accepting cycle", state)
 		}
 	}
@@ -265,7 +265,7 @@ func TestLiveStatesAndComponentCountsAgreeWithTheOracle(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for s, want := range g.fertile {
+		for s, want := range g.nonEmpty {
 			if live.Has(graph.State(s)) != want {
 				t.Fatalf("seed %d: state %d: want %v", seed, s, want)
 			}

@@ -59,7 +59,7 @@ func TestAFaultyGraphGivesAnError(t *testing.T) {
 		_, countErr := swarm.CountComponents(t.Context(), g)
 		_, liveErr := swarm.Live(t.Context(), g, swarm.Options{})
 		errs := []error{liveErr}
-		if g != faulty("Sets") {
+		if g != faulty("Sets") && want != "must append" { // those faults do not affect the count
 			errs = append(errs, countErr)
 		}
 		for _, algorithm := range swarm.Algorithms() {

@@ -6,6 +6,7 @@ import (
 
 	"pmc/automaton"
 	"pmc/graph"
+	"pmc/internal/splitmix"
 )
 
 // A testGraph computes its edges with a function, which all its cursors share.
@@ -140,7 +141,7 @@ func randomGiant(n, degree int) *testGraph {
 	return computed(func(s int, edges []graph.Edge) []graph.Edge {
 		edges = append(edges, edge((s+1)%n, 0))
 		for i := 1; i < degree; i++ {
-			edges = append(edges, edge(int(mix(uint64(s*degree+i))%uint64(n)), 0))
+			edges = append(edges, edge(int(splitmix.Mix(uint64(s*degree+i))%uint64(n)), 0))
 		}
 		return edges
 	})

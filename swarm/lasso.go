@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"pmc/graph"
 	"pmc/internal/offheap"
@@ -29,16 +30,14 @@ func (s *Swarm) Lasso(ctx context.Context) (*graph.Lasso, error) {
 	if s.outcome != NonEmpty {
 		return nil, errors.New("no accepting cycle has been found")
 	}
-	r := &region{cursor: s.workers[0].cursor, workers: s.workers}
-	defer r.inside.free()
-	finder := newShortener(r, s.condition)
+	cursor := s.workers[0].cursor
+	r := &region{cursor: cursor, frontier: cursor, visited: func(state graph.State) bool {
+		return slices.ContainsFunc(s.workers, func(w *worker) bool { return w.search.visited(state) })
+	}}
+	finder := newShortener(r, s.condition, leastAllowance)
 	defer finder.free()
-	allowance := max(leastAllowance, s.surelyVisited()/8)
 	err := offheap.Guard(func() error {
-		if err := aroundRoots(ctx, finder, s.graph.Roots(), allowance/2); err != nil || finder.best == nil {
-			return err
-		}
-		return aroundBest(ctx, finder, allowance/2)
+		return finder.explore(ctx, s.graph.Roots(), max(leastAllowance, s.surelyVisited()/8))
 	})
 	switch {
 	case err != nil:
@@ -61,18 +60,26 @@ func (s *Swarm) surelyVisited() int64 {
 	return most
 }
 
+// explore grows an empty region, by at most an allowance of states that were not visited, and looks for lassos in it.
+func (f *shortener) explore(ctx context.Context, roots []graph.State, allowance int64) error {
+	if err := f.aroundRoots(ctx, roots, allowance/2); err != nil || f.best == nil {
+		return err
+	}
+	return f.aroundBest(ctx, allowance/2)
+}
+
 // aroundRoots grows the region from the roots until it holds a lasso, and then while a shorter one may lie outside
 // and is cheap to look for.
-func aroundRoots(ctx context.Context, finder *shortener, roots []graph.State, allowance int64) error {
-	r := finder.region
+func (f *shortener) aroundRoots(ctx context.Context, roots []graph.State, allowance int64) error {
+	r := f.region
 	g := &growth{region: r}
-	defer g.free()
+	defer g.Free()
 	r.allowance = allowance / 2 // the roots may be so many that they would take it all
 	for i, root := range roots {
 		if i%listenEvery == 0 && ended(ctx) {
 			return ctx.Err()
 		}
-		if g.add(root) {
+		if g.from(root) {
 			r.roots = append(r.roots, root)
 		}
 	}
@@ -81,32 +88,32 @@ func aroundRoots(ctx context.Context, finder *shortener, roots []graph.State, al
 		if err := g.until(ctx, func() bool { return r.size >= size }); err != nil {
 			return err
 		}
-		if err := finder.improve(ctx); err != nil || g.complete() {
+		if err := f.improve(ctx); err != nil || g.Done() {
 			return err
 		}
-		if finder.best != nil && (r.size >= leastAllowance || finder.distance(*g.queue.at(g.head))+1 >= finder.length()) {
+		if f.best != nil && (r.size >= f.cheap || f.distance(g.At(g.Current()+1))+1 >= f.length()) {
 			return nil
 		}
 	}
 }
 
 // aroundBest spends an allowance on the states near the best lasso: a half on its cycle, a half on all of it.
-func aroundBest(ctx context.Context, finder *shortener, allowance int64) error {
-	r := finder.region
+func (f *shortener) aroundBest(ctx context.Context, allowance int64) error {
+	r := f.region
 	if !r.refused {
 		return nil // the region is a whole ball, so the lasso is no detour along the workers' paths
 	}
 	if r.size > 2*leastAllowance {
-		r.narrow(finder.best) // too large to survey twice more
+		r.narrow(f.best) // too large to survey twice more
 	}
 	for _, whole := range []bool{false, true} {
 		before := r.size
 		r.allowance = allowance / 2
-		if err := growAround(ctx, r, finder.best, whole); err != nil {
+		if err := growAround(ctx, r, f.best, whole); err != nil {
 			return err
 		}
 		if r.size > before {
-			if err := finder.improve(ctx); err != nil {
+			if err := f.improve(ctx); err != nil {
 				return err
 			}
 		}
@@ -116,13 +123,13 @@ func aroundBest(ctx context.Context, finder *shortener, allowance int64) error {
 
 func growAround(ctx context.Context, r *region, lasso *graph.Lasso, whole bool) error {
 	g := &growth{region: r}
-	defer g.free()
+	defer g.Free()
 	for _, e := range lasso.Cycle {
-		g.add(e.To)
+		g.from(e.To)
 	}
 	if whole {
 		for _, e := range lasso.Prefix {
-			g.add(e.To)
+			g.from(e.To)
 		}
 	}
 	limit := r.size + 2*r.allowance

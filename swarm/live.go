@@ -4,17 +4,18 @@ import (
 	"context"
 
 	"pmc/graph"
+	"pmc/internal/bitmap"
 	"pmc/internal/offheap"
 )
 
 // A Set is a set of states. Goroutines may ask it at once.
-type Set struct{ states bitmap }
+type Set struct{ states bitmap.Growing[graph.State] }
 
 // Has reports whether s is in the set.
-func (set *Set) Has(s graph.State) bool { return set.states.has(s) }
+func (set *Set) Has(s graph.State) bool { return set.states.Has(s) }
 
 // Close gives back the memory of the set.
-func (set *Set) Close() { set.states.free() }
+func (set *Set) Close() { set.states.Free() }
 
 // Live returns the states that can be reached from the roots of g and from which an accepting run starts, under any
 // acceptance. The caller must Close the set.
@@ -35,7 +36,7 @@ func Live(ctx context.Context, g graph.Graph, o Options) (*Set, error) {
 		if err != nil {
 			return err
 		}
-		return takeCensus(ctx, c, g.Cursor(0), roots, l)
+		return decomposeUnder(ctx, c, g.Cursor(0), roots, l)
 	})
 	if err != nil {
 		l.set.Close()
@@ -44,20 +45,20 @@ func Live(ctx context.Context, g graph.Graph, o Options) (*Set, error) {
 	return l.set, nil
 }
 
-// liveness is the census of Live. Every state on the search's stack of live states leads to the top of its path.
+// liveness is the observer of Live. Every state on the search's stack of live states leads to the top of its path.
 // So when the top is found to start an accepting run, all of them do.
 type liveness struct {
-	set     *Set
-	proven  uint32 // states at the bottom of that stack that start an accepting run
-	fertile bool   // so does the last finished component of the whole graph
+	set      *Set
+	proven   uint32 // states at the bottom of that stack that start an accepting run
+	nonEmpty bool   // so does the last finished component of the whole graph
 }
 
 func (l *liveness) finish(s *streett, accepting bool) bool {
 	if len(s.refinements) == 0 {
-		l.fertile = s.found.live.size-s.found.leaving < l.proven
+		l.nonEmpty = s.found.live.size-s.found.leaving < l.proven
 	}
-	l.fertile = l.fertile || accepting
-	return !l.fertile
+	l.nonEmpty = l.nonEmpty || accepting
+	return !l.nonEmpty
 }
 
 func (l *liveness) meet(s *streett, state graph.State) {
@@ -67,8 +68,8 @@ func (l *liveness) meet(s *streett, state graph.State) {
 }
 
 func (l *liveness) retire(s *streett, state graph.State) {
-	if l.fertile {
-		l.set.states.add(state)
+	if l.nonEmpty {
+		l.set.states.Add(state)
 		l.proven = s.found.live.size
 	}
 }

@@ -3,6 +3,7 @@ package swarm
 import (
 	"pmc/automaton"
 	"pmc/graph"
+	"pmc/internal/bitmap"
 )
 
 // nested is the frame of the nested searches for one acceptance set. The blue search enters each state once. When it
@@ -17,7 +18,7 @@ type nested struct {
 	dfs
 	rules    nestedRules
 	red      path
-	reddened bitmap
+	reddened bitmap.Growing[graph.State]
 	arrivals stack[automaton.Marks] // of the edge into each state of the blue path
 }
 
@@ -104,8 +105,8 @@ func (n *nested) reach(s graph.State) event {
 	if n.rules.seeks(s) {
 		return accepted
 	}
-	if !n.reddened.has(s) {
-		n.reddened.add(s)
+	if !n.reddened.Has(s) {
+		n.reddened.Add(s)
 		n.pushRed(&n.red, s)
 	}
 	return proceeded
@@ -126,7 +127,7 @@ func (n *nested) leave() event {
 func (n *nested) free() {
 	n.dfs.free()
 	n.red.free()
-	n.reddened.free()
+	n.reddened.Free()
 	n.arrivals.free()
 }
 

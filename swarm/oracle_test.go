@@ -32,7 +32,7 @@ func distances(t table, sources ...graph.State) []int {
 type truth struct {
 	want       Outcome
 	components uint64
-	fertile    []bool // by state: it can be reached, and leads to an accepting cycle
+	nonEmpty   []bool // by state: it can be reached, and leads to an accepting cycle
 }
 
 // finSets returns the sets that a condition asks to be visited finitely often, in order.
@@ -96,7 +96,7 @@ func closure(t table, keep func(graph.Edge) bool) []big.Int {
 // oracle works from the definitions, on the full reachability relation. An accepting cycle avoids some of the Fin
 // sets, and stays accepting if it grows to its whole component in the graph without those. So it tries each choice.
 func oracle(t table, g *testGraph) truth {
-	answer := truth{want: Empty, fertile: make([]bool, len(t))}
+	answer := truth{want: Empty, nonEmpty: make([]bool, len(t))}
 	reached, fins := distances(t, g.roots...), finSets(g.condition)
 	whole := closure(t, func(graph.Edge) bool { return true })
 	for avoided := range 1 << len(fins) {
@@ -128,7 +128,7 @@ func oracle(t table, g *testGraph) truth {
 			if reached[s] >= 0 && len(edges) > 0 && satisfies(g, g.condition, edges) {
 				answer.want = NonEmpty
 				for from := range t {
-					answer.fertile[from] = answer.fertile[from] || reached[from] >= 0 && whole[from].Bit(s) == 1
+					answer.nonEmpty[from] = answer.nonEmpty[from] || reached[from] >= 0 && whole[from].Bit(s) == 1
 				}
 			}
 		}

@@ -1,7 +1,7 @@
 package swarm
 
 import (
-	"sync"
+	"github.com/puzpuzpuz/xsync/v3"
 
 	"pmc/graph"
 )
@@ -23,45 +23,44 @@ type passKey struct {
 
 // A sharedPass is what the workers share while they run one pass of a refinement.
 type sharedPass struct {
+	key   passKey
 	sets  *unionFind
 	roots *rootChunks
 
-	workers int  // under the lock of sharedPasses
+	workers int  // changed only within Compute on its key
 	over    bool // likewise: the pass has found no accepting cycle
 }
 
-// sharedPasses are those of the sets of one union-find. Workers hold the lock only to join or leave one.
+// sharedPasses are those of the sets of one union-find. Workers use the map only to join or leave one.
 type sharedPasses struct {
-	mu    sync.Mutex
-	byKey map[passKey]*sharedPass
+	byKey *xsync.MapOf[passKey, *sharedPass]
 }
 
+func newSharedPasses() sharedPasses { return sharedPasses{xsync.NewMapOf[passKey, *sharedPass]()} }
+
 // join returns a pass of a complete set of outer, or nil if it is over.
-func (all *sharedPasses) join(key passKey, outer *unionFind, s *Swarm) *sharedPass {
-	all.mu.Lock()
-	defer all.mu.Unlock()
-	p := all.byKey[key]
-	if p == nil {
-		if all.byKey == nil {
-			all.byKey = map[passKey]*sharedPass{}
+func (all sharedPasses) join(key passKey, outer *unionFind, s *Swarm) (joined *sharedPass) {
+	all.byKey.Compute(key, func(p *sharedPass, begun bool) (_ *sharedPass, remove bool) {
+		if !begun {
+			p = &sharedPass{key: key, sets: newUnionFind(outer.sets), roots: newChunks(nil, int(outer.bound.Load()), len(s.workers))}
+			p.sets.yield = outer.yield
 		}
-		p = &sharedPass{sets: newUnionFind(outer.sets), roots: newChunks(nil, int(outer.bound.Load()), len(s.workers))}
-		p.sets.yield = outer.yield
-		all.byKey[key] = p
-	}
-	if p.over {
-		return nil
-	}
-	p.workers++
-	return p
+		if !p.over {
+			p.workers++
+			joined = p
+		}
+		return p, false
+	})
+	return joined
 }
 
 // leave frees a pass when its last worker leaves. A worker leaves one that is not over only when the swarm is closed.
-func (all *sharedPasses) leave(p *sharedPass, over bool) {
-	all.mu.Lock()
-	defer all.mu.Unlock()
-	p.over = p.over || over
-	if p.workers--; p.workers == 0 {
-		p.sets.free()
-	}
+func (all sharedPasses) leave(left *sharedPass, over bool) {
+	all.byKey.Compute(left.key, func(p *sharedPass, _ bool) (_ *sharedPass, remove bool) {
+		p.over = p.over || over
+		if p.workers--; p.workers == 0 {
+			p.sets.free()
+		}
+		return p, false
+	})
 }

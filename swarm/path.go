@@ -15,8 +15,8 @@ type frame struct {
 }
 
 const (
-	// spent is the next of a frame that has no edges left, so that they need not be fetched again.
-	spent = math.MaxUint32
+	// exhausted is the next of a frame that has no edges left, so that they need not be fetched again.
+	exhausted = math.MaxUint32
 	// usualWindow is the weight, in edges and frames, from which a path forgets edges.
 	usualWindow = 4096
 	// refilled is how many frames come back into an empty window at once.
@@ -26,16 +26,16 @@ const (
 // A path is the stack of a depth-first search. It takes each state's edges in an order that depends only on the worker
 // and the state. So it can keep the edges of just a window of frames near the top, and fetch the others again.
 //
-// A shy path goes through a new state's edges twice. During the first pass, the glance, the search takes the edges
-// that it can deal with on the spot and postpones the others. An edge taken in the glance comes up again if its
+// A shy path goes through a new state's edges twice. During the first pass, the look-ahead, the search takes the edges
+// that it can deal with on the spot and postpones the others. An edge taken in the look-ahead comes up again if its
 // frame leaves the window.
 type path struct {
-	state    graph.State // on top
-	loaded   bool        // the top's edges are in the window; if not, call load before peek
-	glancing bool
-	at       int // the top's next edge
+	state        graph.State // on top
+	loaded       bool        // the top's edges are in the window; if not, call load before peek
+	lookingAhead bool
+	at           int // the top's next edge
 
-	edges  []graph.Edge // of the frames in the window, lowest first; those taken in a glance lead to None
+	edges  []graph.Edge // of the frames in the window, lowest first; those taken in a look-ahead lead to None
 	starts []int        // where each of those frames begins in edges; the top is always in the window
 	soon   []graph.Edge // what refill returns
 	window int          // the weight at which to forget
@@ -62,10 +62,10 @@ func (p *path) start() int    { return p.starts[len(p.starts)-1] }
 // stateAt returns the state at a depth, counted from 1.
 func (p *path) stateAt(depth uint32) graph.State { return p.frames.at(depth - 1).state }
 
-// push puts s on top. The old top must be loaded, and past its glance.
+// push puts s on top. The old top must be loaded, and past its look-ahead.
 func (p *path) push(s graph.State) {
 	if p.depth() > 0 {
-		next := uint32(spent)
+		next := uint32(exhausted)
 		if _, ok := p.peek(); ok {
 			next = uint32(p.at - p.start())
 		}
@@ -100,12 +100,12 @@ func (p *path) pop() { p.cut(p.depth() - 1) }
 // cut drops the frames above a depth, of which there must be some.
 func (p *path) cut(depth uint32) {
 	kept := len(p.starts) - int(p.depth()-depth)
-	p.frames.size, p.glancing = depth, false
+	p.frames.size, p.lookingAhead = depth, false
 	if kept > 0 {
 		top := p.frames.top()
 		p.edges, p.starts = p.edges[:p.starts[kept]], p.starts[:kept]
 		p.state, p.loaded, p.at = top.state, true, len(p.edges)
-		if top.next != spent {
+		if top.next != exhausted {
 			p.at = p.start() + int(top.next)
 		}
 		return
@@ -114,7 +114,7 @@ func (p *path) cut(depth uint32) {
 	if depth > 0 {
 		top := p.frames.top()
 		p.starts = append(p.starts, 0)
-		p.state, p.loaded = top.state, top.next == spent
+		p.state, p.loaded = top.state, top.next == exhausted
 	}
 }
 
@@ -125,7 +125,7 @@ func (p *path) load() ([]graph.Edge, error) {
 	if next > 0 {
 		return p.refill()
 	}
-	p.at, p.loaded, p.glancing = p.start(), true, p.shy
+	p.at, p.loaded, p.lookingAhead = p.start(), true, p.shy
 	return p.fetch(p.state)
 }
 
@@ -136,7 +136,7 @@ func (p *path) refill() ([]graph.Edge, error) {
 	for i := p.depth() - min(p.depth(), refilled, uint32(p.least)+1); i < p.depth(); i++ {
 		f := p.frames.at(i)
 		p.starts, p.soon = append(p.starts, len(p.edges)), append(p.soon, graph.Edge{To: f.state})
-		if f.next != spent {
+		if f.next != exhausted {
 			edges, err := p.fetch(f.state)
 			if err != nil {
 				return nil, err
@@ -144,7 +144,7 @@ func (p *path) refill() ([]graph.Edge, error) {
 			p.soon = append(p.soon, edges[f.next:]...)
 		}
 	}
-	p.at, p.loaded, p.glancing = p.start()+int(p.frames.top().next), true, false
+	p.at, p.loaded, p.lookingAhead = p.start()+int(p.frames.top().next), true, false
 	return p.soon, nil
 }
 
@@ -154,10 +154,10 @@ func (p *path) fetch(s graph.State) ([]graph.Edge, error) {
 	if err != nil {
 		return nil, err
 	}
-	edges, random := all[len(p.edges):], p.order.at(s)
+	edges, random := all[len(p.edges):], p.order.at(uint64(s))
 	for i, e := range edges {
 		if e.To == graph.None {
-			return nil, fmt.Errorf("an edge of state %d leads to graph.None", s)
+			return nil, edgeToNone(s)
 		}
 		e.Marks = p.acceptance.of(e.Marks)
 		j := random >> 32 * uint64(i+1) >> 32
@@ -190,6 +190,8 @@ func appendEdges(cursor graph.Cursor, s graph.State, edges []graph.Edge) ([]grap
 	return all, nil
 }
 
+func edgeToNone(s graph.State) error { return fmt.Errorf("an edge of state %d leads to graph.None", s) }
+
 // peek returns the top's next edge, if it has one.
 func (p *path) peek() (graph.Edge, bool) {
 	for {
@@ -198,26 +200,26 @@ func (p *path) peek() (graph.Edge, bool) {
 				return e, true
 			}
 		}
-		if !p.glancing {
+		if !p.lookingAhead {
 			return graph.Edge{}, false
 		}
-		p.glancing, p.at = false, p.start()
+		p.lookingAhead, p.at = false, p.start()
 	}
 }
 
 // take puts the edge that peek returned behind.
 func (p *path) take() {
-	if p.glancing {
+	if p.lookingAhead {
 		p.edges[p.at].To = graph.None
 	}
 	p.at++
 }
 
-// postpone leaves the edge that peek returned for after the glance.
+// postpone leaves the edge that peek returned for after the look-ahead.
 func (p *path) postpone() { p.at++ }
 
 // abandon puts all the top's edges behind.
-func (p *path) abandon() { p.loaded, p.glancing, p.at = true, false, len(p.edges) }
+func (p *path) abandon() { p.loaded, p.lookingAhead, p.at = true, false, len(p.edges) }
 
 // rewind puts all the top's edges ahead again. The path must not be shy.
 func (p *path) rewind() {

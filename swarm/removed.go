@@ -1,19 +1,22 @@
 package swarm
 
-import "pmc/graph"
+import (
+	"pmc/graph"
+	"pmc/internal/bitmap"
+)
 
 // removedStates are the states that some worker has found to have an empty language. All workers use them at once.
 //
 // They are kept in a bitmap, unless Couvreur workers share a union-find. Then they are its dead sets, so that the
 // other workers of a Mixed swarm read and write the same facts as those do.
 type removedStates struct {
-	bits bitmap
+	bits bitmap.Growing[graph.State]
 	sets *unionFind
 }
 
 func (r *removedStates) has(s graph.State) bool {
 	if r.sets == nil {
-		return r.bits.has(s)
+		return r.bits.Has(s)
 	}
 	r.sets.touch(s)
 	return r.sets.dead(r.sets.find(s))
@@ -22,7 +25,7 @@ func (r *removedStates) has(s graph.State) bool {
 // add removes a state of the component of root. If that is news, it returns a state by which to announce it.
 func (r *removedStates) add(s, root graph.State) (component graph.State, news bool) {
 	if r.sets == nil {
-		return root, r.bits.publish(s)
+		return root, r.bits.Claim(s)
 	}
 	// A set of several states is on the path of a Couvreur worker, which finishes whatever is left undone here.
 	if r.sets.touch(s); !r.sets.close(s) {

@@ -3,6 +3,7 @@ package swarm
 import (
 	"pmc/automaton"
 	"pmc/graph"
+	"pmc/internal/bitmap"
 )
 
 // se05 is the nested search of Schwoon and Esparza (TACAS 2005), with weights: Fig. 5.4 of Duret-Lutz's thesis.
@@ -13,7 +14,7 @@ import (
 // Departure: the weights do not count accepting edges, but note where the last one is.
 type se05 struct {
 	nested
-	cyan    bitmap
+	cyan    bitmap.Growing[graph.State]
 	weights weights
 }
 
@@ -24,23 +25,23 @@ func newSE05(w *worker) search {
 }
 
 func (s *se05) entered(arrival automaton.Marks) {
-	s.cyan.add(s.path.state)
+	s.cyan.Add(s.path.state)
 	s.weights.push(arrival, s.found.rank(s.path.state))
 }
 
 func (s *se05) leaving() {
-	s.cyan.remove(s.path.state)
+	s.cyan.Remove(s.path.state)
 	s.weights.pop()
 }
 
 func (s *se05) closes(e graph.Edge) bool {
-	return s.cyan.has(e.To) && s.weights.cover(1&^e.Marks, s.found.rank(e.To))
+	return s.cyan.Has(e.To) && s.weights.cover(1&^e.Marks, s.found.rank(e.To))
 }
 
-func (s *se05) seeks(state graph.State) bool { return s.cyan.has(state) }
+func (s *se05) seeks(state graph.State) bool { return s.cyan.Has(state) }
 
 func (s *se05) free() {
 	s.nested.free()
-	s.cyan.free()
+	s.cyan.Free()
 	s.weights.free()
 }

@@ -8,15 +8,12 @@ import (
 
 	"pmc/automaton"
 	"pmc/graph"
+	"pmc/internal/bfs"
 	"pmc/internal/offheap"
 )
 
-const (
-	// leastEffort, plus a quarter of the region, is how many states a shortener may expand to try other cycles.
-	leastEffort = 100_000
-	// sampleSize is the number of states from which it judges which mark is the rarest.
-	sampleSize = 4096
-)
+// sampleSize is the number of states from which a shortener judges which mark is the rarest.
+const sampleSize = 4096
 
 // A shortener finds a short lasso in a region, after §5.6 of Duret-Lutz's thesis: inside an accepting component,
 // breadth-first searches lead from edge to edge with missing marks and then back, and a shortest prefix leads to the
@@ -28,32 +25,35 @@ const (
 // Departures: it finds the accepting components itself, so it serves every algorithm. And it tries many first edges,
 // the nearest first, among those with the rarest of the marks that the condition calls for.
 type shortener struct {
-	judge
+	evaluator
 	region *region
 	best   *graph.Lasso
 
-	places offheap.Array[place]
-	marks  []automaton.Marks  // of each accepting component in turn
-	order  stack[graph.State] // the region, by distance
-	queue  stack[graph.State] // of a leg
-	edges  []graph.Edge
-	effort int64
+	// cheap is a number of states. The shortener may expand that many, and a quarter of the region, to try other
+	// cycles; and it grows a region that holds a lasso only while it is smaller.
+	cheap  int64
+	effort int64 // what is left of that
+
+	places   offheap.Array[place]
+	marks    []automaton.Marks       // of each accepting component in turn
+	prefixes bfs.Search[graph.State] // of the whole region, from its roots
+	legs     bfs.Search[graph.State]
+	edges    []graph.Edge
 }
 
 // A place is what a shortener knows of a state.
 type place struct {
-	component uint32      // the accepting component that it is in, counted from 1; 0 for none
-	distance  uint32      // from the roots of the graph, plus 1; 0 until the survey meets it
-	nearer    graph.State // the state before it on a shortest prefix
-	previous  graph.State // the state before it in the current leg; None until the leg meets it
+	component uint32 // the accepting component that it is in, counted from 1; 0 for none
+	distance  uint32 // from the roots
+	position  uint32 // in prefixes
 }
 
-func newShortener(r *region, c *condition) *shortener {
-	return &shortener{judge: newJudge(c), region: r}
+func newShortener(r *region, c *condition, cheap int64) *shortener {
+	return &shortener{evaluator: newEvaluator(c), region: r, cheap: cheap}
 }
 
 func (f *shortener) place(s graph.State) *place { return f.places.At(uint64(s)) }
-func (f *shortener) distance(s graph.State) int { return int(f.place(s).distance) - 1 }
+func (f *shortener) distance(s graph.State) int { return int(f.place(s).distance) }
 
 // length returns the number of edges of the best lasso.
 func (f *shortener) length() int {
@@ -93,9 +93,9 @@ func (f *shortener) improve(ctx context.Context) error {
 		f.offer(f.best.Cycle) // its prefix may have become shorter
 	}
 	rarest := f.rarestSet()
-	f.effort = leastEffort + f.region.size/4
-	for i := range f.order.size {
-		s := *f.order.at(i)
+	f.effort = f.cheap + f.region.size/4
+	for i := range f.prefixes.Reached() {
+		s := f.prefixes.At(i)
 		if f.effort <= 0 || f.distance(s)+1 >= f.length() || ended(ctx) {
 			break
 		}
@@ -114,26 +114,23 @@ func (f *shortener) improve(ctx context.Context) error {
 // survey finds accepting components of the region, their marks, and a shortest prefix to each state.
 func (f *shortener) survey(ctx context.Context) error {
 	f.places.Free()
-	f.marks, f.order.size = f.marks[:0], 0
-	if err := takeCensus(ctx, f.condition, f.region, f.region.roots, f); err != nil {
+	f.prefixes.Reset()
+	f.marks = f.marks[:0]
+	if err := decomposeUnder(ctx, f.condition, f.region, f.region.roots, f); err != nil {
 		return err
 	}
-	meet := func(s, nearer graph.State, distance uint32) {
-		if p := f.place(s); p.distance == 0 {
-			p.distance, p.nearer, p.previous = distance, nearer, graph.None
-			f.order.push(s)
-		}
-	}
 	for _, root := range f.region.roots {
-		meet(root, root, 1)
+		f.prefixes.Start(root)
 	}
-	for i := uint32(0); i < f.order.size && !ended(ctx); i++ {
-		s := *f.order.at(i)
+	_, err := f.prefixes.Run(ctx, func(s graph.State) (bool, error) {
+		p := f.place(s)
+		p.distance, p.position = uint32(f.prefixes.Depth()), uint32(f.prefixes.Current())
 		for _, e := range f.successors(s) {
-			meet(e.To, s, f.place(s).distance+1)
+			f.prefixes.Reach(e.To)
 		}
-	}
-	return ctx.Err()
+		return false, nil
+	})
+	return err
 }
 
 // finish records an accepting component, unless it overlaps one that another case of the condition has given.
@@ -159,8 +156,8 @@ func (*shortener) retire(*streett, graph.State) {}
 // calls for in the first.
 func (f *shortener) rarestSet() int {
 	counts, none, needed := make([]int, f.sets+1), f.newMarks(), f.newMarks()
-	for i, sampled := uint32(0), 0; i < f.order.size && sampled < sampleSize; i++ {
-		if s := *f.order.at(i); f.accepting(s) {
+	for i, sampled := bfs.Position(0), 0; i < f.prefixes.Reached() && sampled < sampleSize; i++ {
+		if s := f.prefixes.At(i); f.accepting(s) {
 			if sampled++; sampled == 1 {
 				wanted(f.formula, none, f.inside(s), needed)
 			}
@@ -205,59 +202,45 @@ func (f *shortener) cycle(ctx context.Context, start graph.State, first graph.Ed
 // leg returns a shortest path, of at most limit edges, from a state through its component to an edge with a missing
 // mark, or to home if none is missing. It returns nil if there is none.
 func (f *shortener) leg(ctx context.Context, from, home graph.State, missing wideMarks, limit int) []graph.Edge {
-	defer func() {
-		for f.queue.size > 0 {
-			f.place(f.queue.pop()).previous = graph.None
-		}
-	}()
-	homeward := slices.Max(missing) == 0
-	f.place(from).previous = from
-	f.queue.push(from)
-	for head := uint32(0); limit > 0 && head < f.queue.size; limit-- {
-		// The whole level is searched, for the edge that brings most.
-		source, last, most := graph.None, graph.Edge{}, 0
-		for end := f.queue.size; head < end; head++ {
-			if ended(ctx) {
-				return nil
-			}
-			s := *f.queue.at(head)
-			f.effort--
-			for _, e := range f.inner(s) {
-				gain := 0
-				for word, m := range f.of(e) {
-					gain += 2 * bits.OnesCount64(uint64(m&missing[word]))
-				}
-				if e.To == home && (gain > 0 || homeward) {
-					gain++
-				}
-				if gain > most {
-					source, last, most = s, e, gain
-				}
-				if to := f.place(e.To); to.previous == graph.None {
-					to.previous = s
-					f.queue.push(e.To)
-				}
-			}
-		}
-		if source != graph.None {
-			_, edges := f.trace(source, f.inner, func(p *place) graph.State { return p.previous })
-			return append(edges, last)
-		}
+	if limit <= 0 {
+		return nil
 	}
-	return nil
+	homeward := slices.Max(missing) == 0
+	source, last, most := bfs.Position(0), graph.Edge{}, 0
+	f.legs.Reset()
+	f.legs.Start(from)
+	_, err := f.legs.Run(ctx, func(s graph.State) (bool, error) {
+		f.effort--
+		for _, e := range f.inner(s) {
+			gain := 0
+			for word, m := range f.of(e) {
+				gain += 2 * bits.OnesCount64(uint64(m&missing[word]))
+			}
+			if e.To == home && (gain > 0 || homeward) {
+				gain++
+			}
+			if gain > most {
+				source, last, most = f.legs.Current(), e, gain
+			}
+			f.legs.Reach(e.To)
+		}
+		// The whole level is searched, for the edge that brings most.
+		return f.legs.LastOfLevel() && (most > 0 || f.legs.Depth()+1 >= limit), nil
+	})
+	if err != nil || most == 0 {
+		return nil
+	}
+	return append(edgesAlong(f.legs.PathTo(source), f.inner), last)
 }
 
-// trace returns the path to s that before gives backwards, from the state that is its own predecessor.
-func (f *shortener) trace(
-	s graph.State, edgesOf func(graph.State) []graph.Edge, before func(*place) graph.State,
-) (graph.State, []graph.Edge) {
+// edgesAlong returns edges that lead from each state of a path to the next.
+func edgesAlong(states []graph.State, edgesOf func(graph.State) []graph.Edge) []graph.Edge {
 	var path []graph.Edge
-	for from := before(f.place(s)); from != s; s, from = from, before(f.place(from)) {
-		edges := edgesOf(from)
-		path = append(path, edges[slices.IndexFunc(edges, func(e graph.Edge) bool { return e.To == s })])
+	for i, to := range states[1:] {
+		edges := edgesOf(states[i])
+		path = append(path, edges[slices.IndexFunc(edges, func(e graph.Edge) bool { return e.To == to })])
 	}
-	slices.Reverse(path)
-	return s, path
+	return path
 }
 
 // offer makes a lasso of a cycle, if there is one, and keeps it if it is the shortest so far.
@@ -272,13 +255,17 @@ func (f *shortener) offer(cycle []graph.Edge) {
 		}
 	}
 	if f.distance(cycle[nearest].To)+len(cycle) < f.length() {
-		start, prefix := f.trace(cycle[nearest].To, f.successors, func(p *place) graph.State { return p.nearer })
-		f.best = &graph.Lasso{Start: start, Prefix: prefix, Cycle: slices.Concat(cycle[nearest+1:], cycle[:nearest+1])}
+		prefix := f.prefixes.PathTo(bfs.Position(f.place(cycle[nearest].To).position))
+		f.best = &graph.Lasso{
+			Start: prefix[0], Prefix: edgesAlong(prefix, f.successors), Cycle: slices.Concat(cycle[nearest+1:], cycle[:nearest+1]),
+		}
 	}
 }
 
+// free frees the region too.
 func (f *shortener) free() {
 	f.places.Free()
-	f.order.free()
-	f.queue.free()
+	f.prefixes.Free()
+	f.legs.Free()
+	f.region.inside.Free()
 }

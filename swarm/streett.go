@@ -23,7 +23,7 @@ import (
 // the states of the component are listed, and each is a root of the pass.
 type streett struct {
 	dfs
-	judge
+	evaluator
 	pass            // the innermost one; allowed is nil for the whole graph
 	floor rank      // live states up to this rank are outside the pass
 	base  uint32    // the depth of the path below the pass
@@ -35,12 +35,12 @@ type streett struct {
 	members     stack[graph.State] // of the refinements
 	rooted      bool               // roots come from the worker, not from begin
 
-	// If census is set, the search does not stop at an accepting cycle, but reports to it.
-	census census
+	// If observer is set, the search does not stop at an accepting cycle, but reports to it.
+	observer observer
 }
 
-// A census hears of the components of a search that goes through the whole graph.
-type census interface {
+// An observer hears of the components of a search that goes through the whole graph.
+type observer interface {
 	// finish is told of each finished component, at any level of refinement, which is the top found.leaving live
 	// states. It reports whether the component is still worth refining.
 	finish(s *streett, accepting bool) bool
@@ -67,7 +67,7 @@ const clearedPerStep = 16
 
 func newStreett(w *worker, shy bool) *streett {
 	c := w.swarm.condition
-	s := &streett{dfs: newDFS(w, shy), judge: newJudge(c), pass: pass{goal: c.formula}, top: c.newMarks()}
+	s := &streett{dfs: newDFS(w, shy), evaluator: newEvaluator(c), pass: pass{goal: c.formula}, top: c.newMarks()}
 	s.path.acceptance = c.first
 	return s
 }
@@ -105,10 +105,10 @@ func (s *streett) step() event {
 		s.take()
 	// Only a component that was left early, since it is barren, can have an edge to a state below the floor.
 	case r == gone, r != unseen && r <= s.floor, r == unseen && s.skip(e.To):
-		if s.take(); s.census != nil && len(s.refinements) == 0 {
-			s.census.meet(s, e.To)
+		if s.take(); s.observer != nil && len(s.refinements) == 0 {
+			s.observer.meet(s, e.To)
 		}
-	case r == unseen && s.path.glancing:
+	case r == unseen && s.path.lookingAhead:
 		s.path.postpone()
 	case r == unseen:
 		s.take()
@@ -120,7 +120,7 @@ func (s *streett) step() event {
 		s.uniteLower()
 	default:
 		s.take()
-		if s.add(s.top, e); s.census == nil && s.accepts(s.top) {
+		if s.add(s.top, e); s.observer == nil && s.accepts(s.top) {
 			return accepted
 		}
 	}
@@ -153,7 +153,7 @@ func (s *streett) leave() event {
 		return proceeded
 	}
 	accepting := s.accepts(s.top)
-	if (s.census == nil || s.census.finish(s, accepting)) && !accepting && promising(s.goal, s.top) {
+	if (s.observer == nil || s.observer.finish(s, accepting)) && !accepting && promising(s.goal, s.top) {
 		end := s.members.size + s.found.leaving
 		s.refinements = append(s.refinements, refinement{
 			cases: newCases(s.goal, s.top), first: s.members.size, cleared: end, next: end,
@@ -178,8 +178,8 @@ func (s *streett) dispose(state, root graph.State) {
 }
 
 func (s *streett) retire(state, root graph.State) {
-	if s.census != nil {
-		s.census.retire(s, state)
+	if s.observer != nil {
+		s.observer.retire(s, state)
 	}
 	s.publish(state, root)
 }
@@ -220,12 +220,12 @@ func (s *streett) refine(r *refinement) {
 	}
 }
 
-// takeCensus searches all that the roots lead to, through a cursor, on the calling goroutine.
-func takeCensus(ctx context.Context, c *condition, cursor graph.Cursor, roots []graph.State, report census) error {
+// decomposeUnder searches all that the roots lead to, through a cursor, on the calling goroutine.
+func decomposeUnder(ctx context.Context, c *condition, cursor graph.Cursor, roots []graph.State, report observer) error {
 	w := &worker{swarm: &Swarm{condition: c}, cursor: cursor}
 	s := newStreett(w, false)
 	defer s.free()
-	s.census = report
+	s.observer = report
 	for steps := 0; steps%listenEvery != 0 || !ended(ctx); steps++ {
 		switch result := s.step(); {
 		case result == failed:

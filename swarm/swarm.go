@@ -171,7 +171,7 @@ func (s *Swarm) Close() {
 		w.search.free()
 	}
 	if s.removed != nil {
-		s.removed.bits.free()
+		s.removed.bits.Free()
 	}
 	if s.sets != nil {
 		s.sets.free()

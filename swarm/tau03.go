@@ -3,6 +3,7 @@ package swarm
 import (
 	"pmc/automaton"
 	"pmc/graph"
+	"pmc/internal/bitmap"
 	"pmc/internal/offheap"
 )
 
@@ -32,8 +33,8 @@ type tau03 struct {
 	carried   automaton.Marks // what the red search spreads
 	red       path
 	labels    offheap.Array[automaton.Marks]
-	cyan      bitmap  // optimized variant: the states of the blue path
-	weights   weights // optimized variant
+	cyan      bitmap.Growing[graph.State] // optimized variant: the states of the blue path
+	weights   weights                     // optimized variant
 }
 
 func newTau03(w *worker, optimized bool) *tau03 {
@@ -106,14 +107,14 @@ func (t *tau03) afterEdges() event {
 func (t *tau03) enter(e graph.Edge) {
 	t.pushBlue(e.To)
 	if t.optimized {
-		t.cyan.add(e.To)
+		t.cyan.Add(e.To)
 		t.weights.push(e.Marks, t.found.rank(e.To))
 	}
 }
 
 func (t *tau03) leave() event {
 	if t.optimized {
-		t.cyan.remove(t.path.state)
+		t.cyan.Remove(t.path.state)
 		t.weights.pop()
 	}
 	t.spreading = false
@@ -141,7 +142,7 @@ func (t *tau03) stepRed() event {
 // reach brings the red search to a live state.
 func (t *tau03) reach(s graph.State) event {
 	label := t.label(s)
-	if t.optimized && t.cyan.has(s) {
+	if t.optimized && t.cyan.Has(s) {
 		missing := t.path.acceptance.all &^ (t.carried | *label | *t.label(t.path.state))
 		if t.weights.cover(missing, t.found.rank(s)) {
 			return accepted
@@ -160,6 +161,6 @@ func (t *tau03) free() {
 	t.dfs.free()
 	t.red.free()
 	t.labels.Free()
-	t.cyan.free()
+	t.cyan.Free()
 	t.weights.free()
 }

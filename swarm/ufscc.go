@@ -5,6 +5,8 @@ import (
 
 	"pmc/automaton"
 	"pmc/graph"
+	"pmc/internal/bitmap"
+	"pmc/internal/splitmix"
 )
 
 // ufscc is Couvreur's check on components that all workers build together in a unionFind: UF-SCC (Bloemen, Laarman
@@ -29,7 +31,7 @@ type ufscc struct {
 	sets      *unionFind
 	roots     *rootOrder
 	scope     *restriction // in a shared pass, the set that it refines
-	verdicts  *verdicts    // nil for plain acceptance
+	refiner   *refiner     // nil for plain acceptance
 	unwinding bool         // the top set may have been declared dead by another worker
 
 	// A state of the top set, usually its leader, and marks that the set has; or None. With these, most edges inside
@@ -39,16 +41,16 @@ type ufscc struct {
 
 	seeking graph.State // where in the top set's ring to look for an open state, or None
 	helping graph.State // the last state taken from there, or None
-	probes  int         // random states still to try before the ring
+	samples int         // random states still to try before the ring
 	highest graph.State // of the states entered
 	touched uint32      // keeps the loads of load from being optimized away
 	path    path
 	entries stack[entry]
-	known   bitmap // states whose sets are on the path, or dead
+	known   bitmap.Growing[graph.State] // states whose sets are on the path, or dead
 }
 
-// probesWhenOvertaken is how many random states a worker tries before it goes back to the ring.
-const probesWhenOvertaken = 8
+// samplesWhenOvertaken is how many random states a worker tries before it goes back to the ring.
+const samplesWhenOvertaken = 8
 
 // An entry is where the path goes from one set into another.
 type entry struct {
@@ -65,7 +67,7 @@ func newUFSCC(w *worker, sets *unionFind, shy bool) *ufscc {
 }
 
 func (u *ufscc) step() event {
-	switch v := u.verdicts; {
+	switch v := u.refiner; {
 	case v != nil && v.inner != nil:
 		return u.stepInner()
 	case v != nil && v.sharing():
@@ -76,7 +78,7 @@ func (u *ufscc) step() event {
 		return u.drop()
 	case u.sets.closed(u.path.state):
 		if u.path.state == u.helping {
-			u.helping, u.probes = graph.None, probesWhenOvertaken
+			u.helping, u.samples = graph.None, samplesWhenOvertaken
 		}
 		u.path.abandon()
 		return u.leave()
@@ -91,7 +93,7 @@ func (u *ufscc) step() event {
 		return blocked
 	case !ok:
 		return u.leave()
-	case u.sets.parent(e.To) == u.leader && e.Marks&^u.has == 0 && (u.verdicts == nil || u.verdicts.knows(e)):
+	case u.sets.parent(e.To) == u.leader && e.Marks&^u.has == 0 && (u.refiner == nil || u.refiner.knows(e)):
 		u.take()
 		return proceeded
 	}
@@ -132,18 +134,18 @@ func (u *ufscc) follow(e graph.Edge) event {
 	switch {
 	case own == other:
 		u.take()
-		if result := u.learn(u.sets.mark(own, e.Marks, u.upper(e))); u.verdicts == nil {
+		if result := u.learn(u.sets.mark(own, e.Marks, u.upper(e))); u.refiner == nil {
 			return result
 		}
-		return u.judgeTop()
+		return u.evaluateTop()
 	case u.sets.dead(other):
 		u.take()
 		u.skip(e.To)
-	case u.known.has(other) || u.known.has(e.To):
+	case u.known.Has(other) || u.known.Has(e.To):
 		// One union a step: the edge comes up again until it lies inside the top set.
-		u.known.add(e.To)
+		u.known.Add(e.To)
 		return u.merge()
-	case u.path.glancing:
+	case u.path.lookingAhead:
 		u.path.postpone()
 	default:
 		u.take()
@@ -159,16 +161,16 @@ func (u *ufscc) take() {
 
 // skip counts a dead state, the first time that it is met.
 func (u *ufscc) skip(s graph.State) {
-	if u.scope == nil && !u.known.has(s) {
-		u.known.add(s)
+	if u.scope == nil && !u.known.Has(s) {
+		u.known.Add(s)
 		u.worker.stats.Skipped++
 	}
 }
 
 func (u *ufscc) enter(e graph.Edge, leader graph.State) {
-	u.known.add(e.To)
+	u.known.Add(e.To)
 	if leader != e.To {
-		u.known.add(leader)
+		u.known.Add(leader)
 	}
 	u.path.push(e.To)
 	u.entries.push(entry{u.path.depth(), e.Label, e.Marks})
@@ -204,10 +206,10 @@ func (u *ufscc) merge() event {
 // learn notes the leader and marks of the top set.
 func (u *ufscc) learn(leader graph.State, has automaton.Marks) event {
 	if leader != u.leader {
-		u.known.add(leader)
+		u.known.Add(leader)
 	}
 	u.leader, u.has = leader, has
-	if v := u.verdicts; v != nil {
+	if v := u.refiner; v != nil {
 		v.has[0], v.fresh = has, true
 		copy(v.has[1:], v.edge[1:]) // see upper
 	} else if has == u.path.acceptance.all {
@@ -231,8 +233,8 @@ func (u *ufscc) leave() event {
 	if depth > 1 && u.sets.same(s, u.path.stateAt(depth-1)) {
 		return u.merge()
 	}
-	if u.probes > 0 {
-		return u.probe()
+	if u.samples > 0 {
+		return u.sample()
 	}
 	return u.seek()
 }
@@ -249,19 +251,19 @@ func (u *ufscc) seek() event {
 	case foundNone:
 		// The worker that completed the marks may not have said so yet, while others closed the last states.
 		leader := u.sets.find(u.path.state)
-		if u.verdicts != nil {
-			return u.judgeComplete(leader)
+		if u.refiner != nil {
+			return u.evaluateComplete(leader)
 		}
 		if u.sets.marks(leader) == u.path.acceptance.all {
 			return accepted
 		}
-		return u.bury(leader)
+		return u.declareDead(leader)
 	}
 	return proceeded
 }
 
-// bury declares the top set dead.
-func (u *ufscc) bury(leader graph.State) event {
+// declareDead declares the top set dead.
+func (u *ufscc) declareDead(leader graph.State) event {
 	switch {
 	case !u.sets.kill(leader):
 	case u.scope == nil:
@@ -272,10 +274,10 @@ func (u *ufscc) bury(leader graph.State) event {
 	return u.drop()
 }
 
-// probe tries a random state for one to help with.
-func (u *ufscc) probe() event {
-	u.probes--
-	s := graph.State(mix(u.worker.seed+uint64(u.worker.stats.Steps)) % (uint64(u.highest) + 1))
+// sample tries a random state for one to help with.
+func (u *ufscc) sample() event {
+	u.samples--
+	s := graph.State(splitmix.Mix(u.worker.seed+uint64(u.worker.stats.Steps)) % (uint64(u.highest) + 1))
 	u.sets.touch(s)
 	if !u.sets.closed(s) && u.sets.same(s, u.path.state) {
 		u.help(s)
@@ -286,7 +288,7 @@ func (u *ufscc) probe() event {
 // help pushes an open state of the top set.
 func (u *ufscc) help(s graph.State) {
 	u.path.push(s)
-	u.helping, u.probes = s, 0
+	u.helping, u.samples = s, 0
 	u.worker.again++
 	u.worker.entered(u.path.depth())
 }
@@ -305,7 +307,7 @@ func (u *ufscc) hear(removed []name) {
 	if u.path.depth() > 0 && !u.unwinding {
 		u.unwinding = u.scope != nil || slices.Contains(removed, name(u.sets.find(u.path.state)))
 	}
-	if v := u.verdicts; v != nil && v.joined != nil {
+	if v := u.refiner; v != nil && v.joined != nil {
 		v.inner.hear(nil)
 	}
 }
@@ -319,13 +321,13 @@ func (u *ufscc) unwind() bool {
 	return u.unwinding
 }
 
-func (u *ufscc) visited(s graph.State) bool { return u.known.has(s) }
+func (u *ufscc) visited(s graph.State) bool { return u.known.Has(s) }
 
 func (u *ufscc) free() {
 	u.path.free()
 	u.entries.free()
-	u.known.free()
-	if u.verdicts != nil {
-		u.verdicts.free()
+	u.known.Free()
+	if u.refiner != nil {
+		u.refiner.free()
 	}
 }

@@ -61,7 +61,7 @@ func linkTo(s, next graph.State) uint64             { return uint64(s ^ next) }
 func priority(s graph.State) uint32                 { return uint32(s^s>>15) * 0x9e3779b1 }
 
 func newUnionFind(sets int) *unionFind {
-	u := &unionFind{wide: sets > 32, sets: sets}
+	u := &unionFind{wide: sets > 32, sets: sets, passes: newSharedPasses()}
 	u.upper.Sparse, u.rest.Sparse = true, true
 	return u
 }

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"pmc/graph"
+	"pmc/internal/splitmix"
 )
 
 // A search is one worker's run of an algorithm.
@@ -36,8 +37,8 @@ const (
 const (
 	// listenEvery is the number of steps between two looks at the inbox and the context.
 	listenEvery = 32
-	// patience is how often in a row a blocked worker yields before it starts to sleep.
-	patience = 32
+	// yieldsBeforeSleep is how often in a row a blocked worker yields before it starts to sleep.
+	yieldsBeforeSleep = 32
 )
 
 // A worker drives a search and connects it to the rest of the swarm. Others touch only its inbox.
@@ -64,7 +65,7 @@ type worker struct {
 }
 
 func newWorker(s *Swarm, id int, o Options) *worker {
-	w := &worker{swarm: s, id: id, seed: mix(mix(o.Seed) + uint64(id)), cursor: s.graph.Cursor(id)}
+	w := &worker{swarm: s, id: id, seed: splitmix.Mix(splitmix.Mix(o.Seed) + uint64(id)), cursor: s.graph.Cursor(id)}
 	if o.Sharing != ShareNone {
 		w.inbox = make(chan announcement, inboxSize)
 	}
@@ -80,7 +81,7 @@ func (w *worker) run(ctx context.Context, steps int64) error {
 			return err
 		}
 		// The holder of the lock may be without a core.
-		if w.stalled > patience*listenEvery {
+		if w.stalled > yieldsBeforeSleep*listenEvery {
 			time.Sleep(50 * time.Microsecond)
 		} else if w.stalled > 0 {
 			runtime.Gosched()

@@ -6,7 +6,7 @@ import (
 	"pmc/graph"
 )
 
-// verdicts extend a ufscc to any acceptance condition.
+// A refiner extends a ufscc to any acceptance condition.
 //
 // The marks of a set in the union-find belong to edges of its component, but until the set is complete they may lack
 // some marks of the cycles that hold it together. So they prove a condition without Fin, and are only a hint for one
@@ -15,8 +15,8 @@ import (
 // A complete set is a component with exactly its marks. If a part of it might be accepting, it must be refined before
 // it is declared dead, and every worker that comes to it does that. A worker first refines it privately. If that takes
 // long, the set is large, and the workers share each pass: they run a ufscc on it, in a union-find of its own.
-type verdicts struct {
-	judge
+type refiner struct {
+	evaluator
 	pass            // that the ufscc runs; allowed is nil for the whole graph
 	level int       // of refinement
 	has   wideMarks // of the top set
@@ -39,7 +39,7 @@ type verdicts struct {
 // A restriction is a cursor on the edges that stay in a set and have only allowed marks. While a hint is tried,
 // the set may grow, and a state gain edges between two calls. The search may then miss a cycle, but finds no false one.
 type restriction struct {
-	judge
+	evaluator
 	cursor  graph.Cursor
 	sets    *unionFind
 	member  graph.State
@@ -71,30 +71,30 @@ func (r *restriction) Successors(s graph.State, edges []graph.Edge) ([]graph.Edg
 	return kept[:start+len(inside)], nil
 }
 
-func newVerdicts(w *worker, sets *unionFind, p pass, level int) *verdicts {
+func newRefiner(w *worker, sets *unionFind, p pass, level int) *refiner {
 	c := w.swarm.condition
-	return &verdicts{
-		judge: newJudge(c), pass: p, level: level, has: c.newMarks(),
-		within: restriction{judge: newJudge(c), cursor: w.cursor, sets: sets},
+	return &refiner{
+		evaluator: newEvaluator(c), pass: p, level: level, has: c.newMarks(),
+		within: restriction{evaluator: newEvaluator(c), cursor: w.cursor, sets: sets},
 	}
 }
 
 // knows reports whether an edge inside the top set, with no new marks in the first word, can be passed over.
-func (v *verdicts) knows(e graph.Edge) bool {
+func (v *refiner) knows(e graph.Edge) bool {
 	return !v.fresh && (len(v.has) == 1 || v.admits(v.has, e))
 }
 
 // upper returns the marks of an edge beyond the first word, in a slice that the union-find fills with those of a set.
 func (u *ufscc) upper(e graph.Edge) wideMarks {
-	if u.verdicts == nil || len(u.verdicts.has) == 1 {
+	if u.refiner == nil || len(u.refiner.has) == 1 {
 		return nil
 	}
-	return u.verdicts.of(e)[1:]
+	return u.refiner.of(e)[1:]
 }
 
-// judgeTop is called when an edge inside the top set has been taken.
-func (u *ufscc) judgeTop() event {
-	v := u.verdicts
+// evaluateTop is called when an edge inside the top set has been taken.
+func (u *ufscc) evaluateTop() event {
+	v := u.refiner
 	switch v.fresh = false; {
 	case !v.accepts(v.has):
 	case !v.hasFin:
@@ -107,23 +107,23 @@ func (u *ufscc) judgeTop() event {
 	return proceeded
 }
 
-// judgeComplete is called when the top set, which has the given leader, is complete.
-func (u *ufscc) judgeComplete(leader graph.State) event {
-	v := u.verdicts
+// evaluateComplete is called when the top set, which has the given leader, is complete.
+func (u *ufscc) evaluateComplete(leader graph.State) event {
+	v := u.refiner
 	clear(v.has)
 	u.leader = graph.None
 	switch _, v.has[0] = u.sets.mark(leader, 0, v.has[1:]); {
 	case v.accepts(v.has):
 		return accepted
 	case !promising(v.goal, v.has):
-		return u.bury(leader)
+		return u.declareDead(leader)
 	}
 	u.searchPrivately(leader, v.allowed, false)
 	return proceeded
 }
 
 func (u *ufscc) searchPrivately(member graph.State, allowed wideMarks, hinted bool) {
-	v, w := u.verdicts, u.worker
+	v, w := u.refiner, u.worker
 	if v.private == nil {
 		v.private = newStreett(w, false)
 		v.private.path.cursor, v.private.goal = &v.within, v.goal
@@ -137,7 +137,7 @@ func (u *ufscc) searchPrivately(member graph.State, allowed wideMarks, hinted bo
 
 // stepInner takes a step of the search inside the top set.
 func (u *ufscc) stepInner() event {
-	v, now := u.verdicts, u.worker.stats.Steps
+	v, now := u.refiner, u.worker.stats.Steps
 	if v.joined == nil && !v.hinted && v.level < sharedLevels && now > v.until {
 		v.dropPrivate()
 		v.cases, v.passes = newCases(v.goal, v.has), 0
@@ -154,20 +154,20 @@ func (u *ufscc) stepInner() event {
 		v.trustAt = now + now - v.began
 	default:
 		v.inner = nil
-		return u.bury(v.within.member)
+		return u.declareDead(v.within.member)
 	}
 	return proceeded
 }
 
 // sharing reports whether the top set is being refined in shared passes.
-func (v *verdicts) sharing() bool { return v.cases.visited != nil }
+func (v *refiner) sharing() bool { return v.cases.visited != nil }
 
 // nextPass takes a step between the shared passes. All workers go through the same ones in the same order.
 func (u *ufscc) nextPass() event {
-	v := u.verdicts
+	v := u.refiner
 	if v.cases.done() {
 		v.cases = cases{}
-		return u.bury(v.within.member)
+		return u.declareDead(v.within.member)
 	}
 	p, ok := v.cases.next()
 	if !ok {
@@ -180,24 +180,24 @@ func (u *ufscc) nextPass() event {
 		roots := v.joined.roots.order(w.id, len(w.swarm.workers), w.seed)
 		inner := newUFSCC(w, v.joined.sets, u.path.shy)
 		inner.path.cursor, inner.roots, inner.scope = &v.within, &roots, &v.within
-		inner.verdicts = newVerdicts(w, inner.sets, p, v.level+1)
+		inner.refiner = newRefiner(w, inner.sets, p, v.level+1)
 		v.inner = inner
 	}
 	return proceeded
 }
 
-func (v *verdicts) leavePass(over bool) {
+func (v *refiner) leavePass(over bool) {
 	v.inner.free()
 	v.within.sets.passes.leave(v.joined, over)
 	v.inner, v.joined = nil, nil
 }
 
-func (v *verdicts) dropPrivate() {
+func (v *refiner) dropPrivate() {
 	v.private.free()
 	v.inner, v.private = nil, nil
 }
 
-func (v *verdicts) free() {
+func (v *refiner) free() {
 	if v.joined != nil {
 		v.leavePass(false)
 	}
