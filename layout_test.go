@@ -15,7 +15,7 @@ var layers = []string{"benchmarks", "examples", "pmctest", "cmd", "engine", "hun
 
 // blind lists, for a layer, the lower ones that it must know nothing of.
 var blind = map[string][]string{
-	"swarm":   {"product", "hashing", "statespace", "logic"},
+	"swarm":   {"product", "statespace", "logic"},
 	"hashing": {"statespace", "automaton", "logic"},
 	"hunt":    {"statespace/"},
 	"ctl":     {"statespace/"},

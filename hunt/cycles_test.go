@@ -9,10 +9,15 @@ import (
 
 	"pmc/automaton"
 	"pmc/internal/fair"
+	"pmc/internal/splitmix"
+	"pmc/swarm"
 )
 
-func algorithms() []string {
-	return []string{"couvreur", "couvreur-shy", "gv04", "cvwy90", "se05", "tau03", "tau03-opt", "mixed"}
+func algorithms() (names []string) {
+	for _, a := range swarm.Algorithms() {
+		names = append(names, string(a))
+	}
+	return names
 }
 
 // A puzzle is a random model and automaton, with their product spelled out for the oracle.
@@ -43,8 +48,7 @@ func newPuzzle(seed uint64, states int) puzzle {
 		}
 	}
 	mix := func(s uint32, i int) uint32 {
-		r := random(seed<<32 + uint64(s)<<8 + uint64(i))
-		return uint32(r.next())
+		return uint32(splitmix.Mix(seed<<32 + uint64(s)<<8 + uint64(i)))
 	}
 	m := &numeric{
 		next:   func(s uint32, to []uint32) []uint32 { return append(to, edges[s]...) },

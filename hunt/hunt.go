@@ -8,6 +8,8 @@ import (
 	"math/bits"
 
 	"pmc/hashing"
+	"pmc/internal/splitmix"
+	"pmc/swarm"
 )
 
 const (
@@ -23,20 +25,20 @@ const (
 // A hunter runs one search after another. Each has an empty table with a hash function of its own.
 type hunter struct {
 	*worker
-	options Options
-	turns   turns
-	origin  []byte
-	trail   *trail
-	scout   *scout
-	sweep   *sweep
-	stack   *stack // only for a temporal property
+	options  Options
+	turns    turns
+	origin   []byte
+	paths    *pathTree
+	features *noveltyIndex
+	reach    *reachSearch
+	cycles   *cycleSearch // only for a temporal property
 
 	// Of the current search:
 	bits          int
 	began, budget uint64
 	compact       bool // its table holds fingerprints
-	// dry is set if it started at the initial state and ran out of new states, not of room or budget.
-	dry bool
+	// exhausted is set if it started at the initial state and ran out of new states, not of room or budget.
+	exhausted bool
 }
 
 // A strategy is a kind of search. The one that is furthest behind its share of the work goes next, and the shares
@@ -49,7 +51,7 @@ type strategy struct {
 	floor      float64 // its share when it finds nothing
 
 	budget        uint64
-	lead          float64 // work done, divided by the share at the time
+	virtualTime   float64 // work done, divided by the share at the time
 	states, finds float64 // new states and new values, for a unit of cost
 }
 
@@ -59,32 +61,37 @@ func Hunt(ctx context.Context, q *Problem, o Options, log *Log) error {
 	if err := o.prepare(q); err != nil {
 		return err
 	}
-	h := newHunter(q, o, log)
+	h, err := newHunter(q, o, log)
+	if err != nil {
+		return err
+	}
 	defer h.free()
-	return h.pursue(ctx, h.strategies())
+	return h.alternate(ctx, h.strategies())
 }
 
-func newHunter(q *Problem, o Options, log *Log) *hunter {
+func newHunter(q *Problem, o Options, log *Log) (_ *hunter, err error) {
 	eighth := o.Stack / 8
-	h := &hunter{worker: newWorker(q, log, o.Seed, 2*eighth), options: o, trail: newTrail(2 * eighth)}
-	h.random, h.seen, h.origin, h.scout = random(h.next()), newSample(ownSample), h.initial(), newScout(h.stepper, eighth)
-	h.turns.workers = []*worker{h.worker}
-	queue := 3 * eighth
+	h := &hunter{worker: newWorker(q, log, o.Seed, 2*eighth), options: o}
+	alone, queue := []*worker{h.worker}, 3*eighth
 	if q.Automaton != nil {
-		queue, h.stack = eighth, newStack(h.worker, 2*eighth)
-		h.stack.poll = func() error { h.turns.offer(); return nil }
+		if h.cycles, err = newCycleSearch(alone, 2*eighth); err != nil {
+			return nil, err
+		}
+		queue = eighth
 	}
-	h.sweep = newSweep([]*worker{h.worker}, h.trail, queue)
-	h.sweep.scout = h.scout
-	return h
+	h.Source, h.seen, h.origin, h.turns.workers = splitmix.Source(h.Next()), newSample(ownSample), h.initial(), alone
+	h.paths, h.features = newPathTree(2*eighth), newNoveltyIndex(h.stepper, eighth)
+	h.reach = newReachSearch(alone, h.paths, queue)
+	h.reach.features = h.features
+	return h, nil
 }
 
 func (h *hunter) free() {
-	h.trail.steps.Free()
-	h.scout.free()
-	h.sweep.free()
-	if h.stack != nil {
-		h.stack.free()
+	h.paths.steps.Free()
+	h.features.free()
+	h.reach.free()
+	if h.cycles != nil {
+		h.cycles.swarm.Close()
 	}
 }
 
@@ -96,26 +103,26 @@ func (h *hunter) strategies() []*strategy {
 		{name: "breadth first", run: h.breadthFirst, systematic: h.Automaton == nil, floor: 1},
 		{name: "depth first", run: h.depthFirst, floor: 1},
 		{name: "random walks", run: from(false, h.walk), floor: 1},
-		{name: "sweeps from rare states", run: h.sweepRare, floor: 1},
+		{name: "short searches from rare states", run: h.reachFromRare, floor: 1},
 		{name: "walks from rare states", run: from(true, h.walk), floor: 1},
 	}
 	if h.Automaton == nil {
 		return all
 	}
 	return append(all,
-		&strategy{name: "cycles", run: from(false, h.cycles), systematic: true, floor: 16},
-		&strategy{name: "cycles from rare states", run: from(true, h.cycles), floor: 16})
+		&strategy{name: "cycles", run: from(false, h.findCycles), systematic: true, floor: 16},
+		&strategy{name: "cycles from rare states", run: from(true, h.findCycles), floor: 16})
 }
 
-func (h *hunter) pursue(ctx context.Context, strategies []*strategy) error {
+func (h *hunter) alternate(ctx context.Context, strategies []*strategy) error {
 	for {
 		s := strategies[0]
 		for _, other := range strategies {
-			if other.lead < s.lead {
+			if other.virtualTime < s.virtualTime {
 				s = other
 			}
 		}
-		novelty, discoveries, began := h.novelty, h.scout.discoveries, h.cost
+		novelty, discoveries, began := h.novelty, h.features.discoveries, h.cost
 		s.budget = max(s.budget, firstBudget)
 		if err := h.runSearch(ctx, s, s.budget, h.options.Fingerprints); err != nil {
 			return err
@@ -123,18 +130,18 @@ func (h *hunter) pursue(ctx context.Context, strategies []*strategy) error {
 		if (h.cost-began >= s.budget || h.bits < h.options.Bits && h.spent()) && (s.systematic || s.budget < maxBudget) {
 			s.budget += s.budget / 2
 		}
-		if h.dry && !h.compact && bitsForFingerprints(h.tally.Stored) <= h.options.Bits {
+		if h.exhausted && !h.compact && bitsForFingerprints(h.tally.Stored) <= h.options.Bits {
 			if err := h.runSearch(ctx, s, 4*(h.cost-began), true); err != nil {
 				return err
 			}
 		}
-		if h.dry && h.compact && h.tally.Omitted < 1e-3 {
+		if h.exhausted && h.compact && h.tally.Omitted < 1e-3 {
 			return nil
 		}
 		cost := float64(h.cost - began + 1)
 		s.states = (s.states + float64(h.novelty-novelty)/cost) / 2
-		s.finds = (s.finds + float64(h.scout.discoveries-discoveries)/cost) / 2
-		s.lead += cost / s.share(strategies)
+		s.finds = (s.finds + float64(h.features.discoveries-discoveries)/cost) / 2
+		s.virtualTime += cost / s.share(strategies)
 	}
 }
 
@@ -160,25 +167,25 @@ func (h *hunter) runSearch(ctx context.Context, s *strategy, budget uint64, comp
 		h.bits += 2
 	}
 	h.bits = min(max(h.bits, 18), o.Bits)
-	h.search, h.began, h.budget, h.compact = h.next(), h.cost, budget, compact
-	h.table, h.tally, h.dropped, h.dry = o.newTable(h.bits, h.search), hashing.Tally{}, 0, false
+	h.search, h.began, h.budget, h.compact = h.Next(), h.cost, budget, compact
+	h.table, h.tally, h.dropped, h.exhausted = o.newTable(h.bits, h.search), hashing.Tally{}, 0, false
 	defer h.table.Close()
-	if h.trail.room() < h.trail.capacity()/2 {
-		if h.scout.compact(h.trail, nil); h.trail.room() < h.trail.capacity()/2 { // the kept states lie too deep
-			h.scout.forget()
-			h.trail.len = 1
+	if h.paths.unused() < h.paths.capacity()/2 {
+		if h.features.compact(h.paths, nil); h.paths.unused() < h.paths.capacity()/2 { // the kept states lie too deep
+			h.features.forget()
+			h.paths.len = 1
 		}
 	}
 	h.log.ran(s.name)
-	h.log.update(func(f *Figures) { f.Searches++ })
+	h.log.searches.Inc()
 	err := s.run(ctx)
 	table := Table{h.bits, o.Hashes, h.tally, h.dropped}
 	h.log.update(func(f *Figures) {
-		if table.Stored >= f.Stored || h.dry && compact {
+		if table.Stored >= f.Stored || h.exhausted && compact {
 			f.Table = table
 		}
 	})
-	if h.dry = h.dry && s.systematic && h.dropped == 0; h.dry && compact {
+	if h.exhausted = h.exhausted && s.systematic && h.dropped == 0; h.exhausted && compact {
 		h.log.finished(table)
 	}
 	return errors.Join(err, ctx.Err())
@@ -190,17 +197,17 @@ func (h *hunter) spent() bool { return h.cost-h.began >= h.budget || h.tally.Use
 // start returns where to start: at the initial state, or at one that shows something rare.
 func (h *hunter) start(rare bool) ([]byte, node) {
 	if rare {
-		if state, n := h.scout.pick(&h.random); state != nil {
+		if state, n := h.features.pick(&h.Source); state != nil {
 			return state, n
 		}
 	}
 	return h.origin, 0
 }
 
-// sweepFrom sweeps until it has expanded the given number of states, or the search is spent.
-func (h *hunter) sweepFrom(ctx context.Context, rare bool, beam, limit int, states uint64) error {
-	s, capacity := h.sweep, len(h.sweep.nodes.Items)
-	s.beam, s.limit, s.order = beam, min(limit, capacity), order(max(h.below(2*int(orders))-int(orders), 0))
+// reachFrom searches until it has expanded the given number of states, or the search is spent.
+func (h *hunter) reachFrom(ctx context.Context, rare bool, beam, limit int, states uint64) error {
+	s, capacity := h.reach, len(h.reach.nodes.Items)
+	s.beam, s.limit, s.order = beam, min(limit, capacity), h.randomOrder()
 	s.startAt(h.start(rare))
 	for began := h.expanded; !s.done() && !h.spent() && h.expanded-began < states; {
 		h.turns.offer()
@@ -212,50 +219,76 @@ func (h *hunter) sweepFrom(ctx context.Context, rare bool, beam, limit int, stat
 }
 
 func (h *hunter) breadthFirst(ctx context.Context) error {
-	err := h.sweepFrom(ctx, false, 0, maxItems, math.MaxUint64)
-	h.dry = err == nil && h.sweep.done()
+	err := h.reachFrom(ctx, false, 0, maxItems, math.MaxUint64)
+	h.exhausted = err == nil && h.reach.done()
 	return err
 }
 
 // depthFirst bounds the depth through the length of the queue.
 func (h *hunter) depthFirst(ctx context.Context) error {
-	beam := 1 << h.below(7)
-	return h.sweepFrom(ctx, false, beam, beam<<(7+h.below(9)), math.MaxUint64)
+	beam := 1 << h.Below(7)
+	return h.reachFrom(ctx, false, beam, beam<<(7+h.Below(9)), math.MaxUint64)
 }
 
-// sweepRare runs many short sweeps on one table, so that each turns away from what the others saw.
-func (h *hunter) sweepRare(ctx context.Context) error {
+// reachFromRare runs many short searches on one table, so that each turns away from what the others saw.
+func (h *hunter) reachFromRare(ctx context.Context) error {
 	for !h.spent() {
-		if err := h.sweepFrom(ctx, true, 16*h.below(2), maxItems, 64<<h.below(10)); err != nil {
+		if err := h.reachFrom(ctx, true, 16*h.Below(2), maxItems, 64<<h.Below(10)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// cycles looks for an accepting cycle, once from the initial state or many times from rare ones.
-func (h *hunter) cycles(ctx context.Context, rare bool) error {
-	k, name := h.stack, h.options.Algorithm
-	if name == "" {
-		name = [...]string{couvreurName, shyName, shyName, se05Name}[h.below(4)]
-	} else if name == mixedName {
-		name = [...]string{couvreurName, tau03OptName}[h.below(2)]
-	}
+// randomOrder favours the shuffled one.
+func (h *hunter) randomOrder() order { return order(max(h.Below(2*int(orders))-int(orders), 0)) }
+
+// findCycles looks for an accepting cycle, once from the initial state or many times from rare ones.
+func (h *hunter) findCycles(ctx context.Context, rare bool) error {
+	const slice, startCost = 256, 128
+	o := swarm.LossyOptions{Algorithm: h.nextAlgorithm()}
 	for !h.spent() {
 		state, n := h.start(rare)
-		k.order, k.maxDepth, k.deadline = order(max(h.below(2*int(orders))-int(orders), 0)), maxItems, h.began+h.budget
-		if h.below(2) == 0 && !h.compact {
-			k.maxDepth = 32 << h.below(10)
+		h.cycles.ctx, h.cycles.order, o.MaxDepth = ctx, h.randomOrder(), 0
+		h.cycles.before = func(s *stepper) []byte {
+			path := h.paths.path(s, n)
+			return path[:len(path)-s.size]
 		}
-		if rare {
-			k.deadline = min(k.deadline, h.cost+1024<<h.below(12))
+		if h.Below(2) == 0 && !h.compact {
+			o.MaxDepth = 128 << h.Below(10)
 		}
-		k.approach = func(s *stepper) []byte { return h.trail.path(s, n) }
-		err := k.search(ctx, name, state)
-		if !errors.Is(err, errDeadline) && (err != nil || !rare) {
-			h.dry = err == nil && !k.accepted
+		deadline := h.began + h.budget
+		if h.cost += startCost; rare {
+			deadline = min(deadline, h.cost+1024<<h.Below(12))
+		}
+		outcome, stats, err := h.cycles.run(state, o, slice, func() bool {
+			h.turns.offer()
+			return h.cost < deadline
+		})
+		for _, s := range stats {
+			h.tally.Add(s.Table)
+			h.dropped += s.Dropped
+		}
+		if err != nil || outcome != swarm.Paused && !rare {
+			h.exhausted = outcome == swarm.Inconclusive
 			return err
 		}
+		h.turns.offer()
 	}
 	return nil
 }
+
+// nextAlgorithm returns the algorithm for the next search for cycles.
+func (h *hunter) nextAlgorithm() swarm.Algorithm {
+	switch chosen := swarm.Algorithm(h.options.Algorithm); chosen {
+	case "":
+		return usualAlgorithms[h.Below(len(usualAlgorithms))]
+	case swarm.Mixed:
+		return [...]swarm.Algorithm{swarm.Couvreur, swarm.Tau03Opt}[h.Below(2)]
+	default:
+		return chosen
+	}
+}
+
+// usualAlgorithms are those from which a hunt draws, unless it is told which to run.
+var usualAlgorithms = []swarm.Algorithm{swarm.Couvreur, swarm.CouvreurShy, swarm.CouvreurShy, swarm.SE05}

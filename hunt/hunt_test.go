@@ -57,7 +57,7 @@ func TestSearchWithAFullQueueClaimsNoCoverage(t *testing.T) {
 }
 
 func TestPathsSurviveCompaction(t *testing.T) {
-	// Most states are dead ends, so the paths that matter fit in a trail that cannot hold all.
+	// Most states are dead ends, so the paths that matter fit in a tree of paths that cannot hold all.
 	m := (&numeric{next: func(s uint32, to []uint32) []uint32 {
 		for i := uint32(1); i <= 200 && s%200 == 0; i++ {
 			to = append(to, s+i)

@@ -1,12 +1,13 @@
 package hunt
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
+
+	"github.com/puzpuzpuz/xsync/v3"
 
 	"pmc/hashing"
 )
@@ -54,26 +55,29 @@ func (t Table) Risk() float64 { return -math.Expm1(-t.Omitted) }
 // A Log gathers the figures of a Search, or of any number of hunts, while they run. It is safe for concurrent use.
 // Nothing in it steers a search.
 type Log struct {
-	limit atomic.Uint64 // that of the sample, to be read without the lock
+	limit    atomic.Uint64 // that of the sample, to be read without the lock
+	methods  *xsync.MapOf[string, struct{}]
+	searches *xsync.Counter
 
 	mu      sync.Mutex
 	sample  sample
 	figures Figures
 	counted bool // the search counts states itself
-	methods map[string]bool
 }
 
 // NewLog returns an empty log.
 func NewLog() *Log {
-	l := &Log{}
+	l := &Log{methods: xsync.NewMapOf[string, struct{}](), searches: xsync.NewCounter()}
 	l.reset()
 	return l
 }
 
 func (l *Log) reset() {
+	l.methods.Clear()
+	l.searches.Reset()
 	l.update(func(f *Figures) {
-		*f, l.sample, l.methods = Figures{}, newSample(logSample), map[string]bool{}
-		l.limit.Store(l.sample.limit)
+		*f, l.sample = Figures{}, newSample(logSample)
+		l.limit.Store(l.sample.Limit)
 	})
 }
 
@@ -82,11 +86,16 @@ func (l *Log) Figures() Figures {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	f, s := l.figures, &l.sample
-	f.Method = strings.Join(slices.Sorted(maps.Keys(l.methods)), ", ")
-	if !l.counted {
-		f.States, f.Transitions, f.Sampled = uint64(len(s.seen))*s.weight(), s.edges*s.weight(), s.weight() > 1
+	var methods []string
+	for method := range l.methods.Range {
+		methods = append(methods, method)
 	}
-	if f.Coverage == 0 && f.Searches > 0 && s.once < len(s.seen)/settled {
+	slices.Sort(methods)
+	f.Method, f.Searches = strings.Join(methods, ", "), uint64(l.searches.Value())
+	if !l.counted {
+		f.States, f.Transitions, f.Sampled = uint64(len(s.Values))*s.Weight(), s.edges*s.Weight(), s.Weight() > 1
+	}
+	if f.Coverage == 0 && f.Searches > 0 && s.once < len(s.Values)/settled {
 		f.Coverage = s.coverage()
 	}
 	return f
@@ -98,14 +107,14 @@ func (l *Log) update(change func(*Figures)) {
 	change(&l.figures)
 }
 
-func (l *Log) ran(method string) { l.update(func(*Figures) { l.methods[method] = true }) }
+func (l *Log) ran(method string) { l.methods.LoadOrStore(method, struct{}{}) }
 
 func (l *Log) note(hash, search uint64, degree int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if hash <= l.sample.limit {
+	if hash <= l.sample.Limit {
 		l.sample.note(hash, search, degree)
-		l.limit.Store(l.sample.limit)
+		l.limit.Store(l.sample.Limit)
 	}
 }
 

@@ -57,7 +57,7 @@ func (d *Probe) restart() {
 		if d.table != nil {
 			d.table.Close()
 		}
-		d.table, d.tally = hashing.NewBitstate(diveBits, 2, d.next()), hashing.Tally{}
+		d.table, d.tally = hashing.NewBitstate(diveBits, 2, d.Next()), hashing.Tally{}
 	}
 	d.limit = min(firstDive<<min(3*(d.dives/int(orders)), 9), maxDive, maxDiveBytes/d.size)
 	d.order, d.dives = (d.order+1)%orders, d.dives+1
@@ -75,7 +75,7 @@ func (d *Probe) Dive(ctx context.Context, steps uint64) (*Hit, error) {
 			defer d.restart()
 			return &Hit{d.state, d.sources[0], d, slices.Clone(d.choices)}, nil
 		}
-		if n == 0 || len(d.choices) >= d.limit || d.stale > patience {
+		if n == 0 || len(d.choices) >= d.limit || d.stale > maxStale {
 			d.restart()
 			continue
 		}
@@ -92,7 +92,7 @@ func (d *Probe) choose(successors int) int {
 	case backward:
 		first, stride = successors-1, successors-1
 	case shuffled:
-		first = d.below(successors)
+		first = d.Below(successors)
 	}
 	for i := range successors {
 		if choice := (first + i*stride) % successors; d.table.Put(xxhash.Sum64(d.successor(choice)), &d.tally) {
@@ -101,7 +101,7 @@ func (d *Probe) choose(successors int) int {
 		}
 	}
 	d.stale++
-	return d.below(successors)
+	return d.Below(successors)
 }
 
 // Path returns a shortened path from the initial state to the hit. Unless sameEnd is set, it may end in another

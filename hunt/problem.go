@@ -2,11 +2,13 @@ package hunt
 
 import (
 	"fmt"
+	"slices"
 
 	"pmc/automaton"
 	"pmc/hashing"
 	"pmc/internal/fair"
 	"pmc/statespace"
+	"pmc/swarm"
 )
 
 // A Problem is a model and what counts as a violation in it.
@@ -77,8 +79,8 @@ type Options struct {
 	// Stack is the bytes that each worker has for everything but the table. A worker takes at least 256 KiB, or
 	// the room of 256 states.
 	Stack int
-	// Algorithm names the search for cycles: "couvreur", "couvreur-shy", "gv04", "cvwy90", "se05", "tau03",
-	// "tau03-opt" or "mixed". If it is empty, Search takes the first and Hunt varies it.
+	// Algorithm names the search for cycles, one of swarm.Algorithms. If it is empty, Search takes "couvreur" and
+	// Hunt varies it. With "mixed", each search of a Hunt draws one of its two algorithms.
 	Algorithm string
 	Workers   int // of Search
 	Seed      uint64
@@ -96,17 +98,11 @@ func (o *Options) newTable(bits int, seed uint64) hashing.Filter {
 	return hashing.NewBitstate(bits, o.Hashes, seed)
 }
 
-// prepare checks a problem against the limits of the product, and completes the options.
+// prepare checks the options, and completes them.
 func (o *Options) prepare(q *Problem) error {
 	o.Stack, o.Workers = max(o.Stack, minStack(q.Model.StateSize())), max(o.Workers, 1)
-	switch _, known := cycleSearchNamed(o.Algorithm); {
-	case !known && o.Algorithm != "":
-		return fmt.Errorf("the algorithm %q does not work with a lossy store", o.Algorithm)
-	case q.Automaton == nil:
-	case len(q.Automaton.Edges) > 1<<automatonBits:
-		return fmt.Errorf("the automaton has more states than the limit of %d", 1<<automatonBits)
-	case q.Acceptance.Sets > 1<<(32-automatonBits):
-		return fmt.Errorf("there are more acceptance sets than the limit of %d", 1<<(32-automatonBits))
+	if o.Algorithm != "" && !slices.Contains(swarm.Algorithms(), swarm.Algorithm(o.Algorithm)) {
+		return fmt.Errorf("unknown algorithm %q; the algorithms are %q", o.Algorithm, swarm.Algorithms())
 	}
 	return nil
 }

@@ -14,15 +14,15 @@ import (
 func (s *shortening) prune(states []byte, goal func([]byte, statespace.Source) bool) []byte {
 	s.effort = 0
 	for skip := len(states)/s.size - 2; skip >= 0 && s.effort < maxEffort && s.ctx.Err() == nil; skip-- {
-		if rest := s.imitate(s.at(states, skip), states[(skip+1)*s.size:], goal); rest != nil {
+		if rest := s.replay(s.at(states, skip), states[(skip+1)*s.size:], goal); rest != nil {
 			states = append(states[:skip*s.size], rest...)
 		}
 	}
 	return states
 }
 
-// imitate takes from a state what it can of the steps of a path. It returns its own path if that meets the goal.
-func (s *shortening) imitate(from, path []byte, goal func([]byte, statespace.Source) bool) []byte {
+// replay takes from a state what it can of the steps of a path. It returns its own path if that meets the goal.
+func (s *shortening) replay(from, path []byte, goal func([]byte, statespace.Source) bool) []byte {
 	own, wanted := slices.Clone(from), make([]byte, s.size)
 	for moved := true; moved; {
 		last := own[len(own)-s.size:]

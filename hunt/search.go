@@ -1,15 +1,14 @@
 package hunt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
-	"sync"
-
-	"golang.org/x/sync/errgroup"
 
 	"pmc/hashing"
-	"pmc/internal/offheap"
+	"pmc/internal/splitmix"
+	"pmc/swarm"
 )
 
 const (
@@ -22,38 +21,32 @@ const (
 	fillForFew            = 0.65
 )
 
-var (
-	errCrowded = errors.New("the table is crowded")
-	errEnded   = errors.New("a worker has ended its search")
-)
+var errCrowded = errors.New("the table is crowded")
 
-// A campaign is one attempt at a Search, on a table of one size.
-type campaign struct {
+// A attempt is one attempt at a Search, on a table of one size.
+type attempt struct {
 	Options
 	log       *Log
 	workers   []*worker
 	turns     turns
 	bits      int
 	tentative bool // Hashes may yet be lowered
-
-	mu     sync.Mutex
-	tables []Table // what each worker last published
 }
 
 // Search visits each state that it can tell from the others, until there are no more, ctx ends, or the judge
-// returns an error. Without an automaton, the workers share one breadth-first sweep. With one, each looks for
+// returns an error. Without an automaton, the workers share one breadth-first search. With one, each looks for
 // a cycle in an order of its own, and they share the table.
 func Search(ctx context.Context, q *Problem, o Options, log *Log) error {
 	if err := o.prepare(q); err != nil {
 		return err
 	}
-	c := &campaign{Options: o, log: log, bits: o.Bits}
+	c := &attempt{Options: o, log: log, bits: o.Bits}
 	if o.Grow {
 		c.bits = min(firstBits, o.Bits)
 	}
-	seeds := random(o.Seed)
+	seeds := splitmix.Source(o.Seed)
 	for range o.Workers {
-		c.workers = append(c.workers, newWorker(q, log, seeds.next(), o.Stack/4))
+		c.workers = append(c.workers, newWorker(q, log, seeds.Next(), o.Stack/4))
 	}
 	c.turns.workers = c.workers
 	if c.tentative = o.Hashes == 0 && !o.Fingerprints; c.tentative {
@@ -69,15 +62,14 @@ func Search(ctx context.Context, q *Problem, o Options, log *Log) error {
 	}
 }
 
-func (c *campaign) run(ctx context.Context) error {
-	table := c.newTable(c.bits, c.workers[0].next())
+func (c *attempt) run(ctx context.Context) error {
+	table := c.newTable(c.bits, c.workers[0].Next())
 	defer table.Close()
 	c.log.reset()
-	c.tables = make([]Table, len(c.workers))
 	for _, w := range c.workers {
 		w.table, w.tally, w.dropped = table, hashing.Tally{}, 0
 	}
-	search := c.sweep
+	search := c.reach
 	if c.workers[0].Automaton != nil {
 		search = c.cycles
 	}
@@ -88,28 +80,18 @@ func (c *campaign) run(ctx context.Context) error {
 	return err
 }
 
-// publish shows what a worker has done. It fails if another table is allowed that would miss less.
-func (c *campaign) publish(i int) error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.tables[i] = Table{Tally: c.workers[i].tally, Dropped: c.workers[i].dropped}
-	sum := Table{Bits: c.bits, Hashes: c.Hashes}
-	for _, t := range c.tables {
-		sum.Add(t.Tally)
-		sum.Dropped += t.Dropped
-	}
-	c.log.update(func(f *Figures) { f.Table = sum })
-	if c.bits < c.Bits && (sum.Fill() > 0.75 || !c.Fingerprints && sum.Omitted > 0.01) || c.tentative && sum.Fill() > fillForFew {
-		return errCrowded
-	}
-	return nil
+// publish shows what the workers have put in the table. It reports whether another is allowed that would miss less.
+func (c *attempt) publish(tally hashing.Tally, dropped uint64) (crowded bool) {
+	t := Table{Bits: c.bits, Hashes: c.Hashes, Tally: tally, Dropped: dropped}
+	c.log.update(func(f *Figures) { f.Table = t })
+	return c.bits < c.Bits && (t.Fill() > 0.75 || !c.Fingerprints && t.Omitted > 0.01) || c.tentative && t.Fill() > fillForFew
 }
 
-func (c *campaign) sweep(ctx context.Context) error {
+func (c *attempt) reach(ctx context.Context) error {
 	room := c.Stack / 8 * 3 * len(c.workers)
-	t := newTrail(room)
+	t := newPathTree(room)
 	defer t.steps.Free()
-	s := newSweep(c.workers, t, room)
+	s := newReachSearch(c.workers, t, room)
 	defer s.free()
 	for _, w := range c.workers {
 		w.log = nil // the table counts the states, so no sample is needed
@@ -122,80 +104,76 @@ func (c *campaign) sweep(ctx context.Context) error {
 		}
 		c.turns.offer()
 		err := s.advance(ctx, math.MaxInt)
-		var sum lane
-		var crowded error
-		for i, l := range s.lanes {
-			sum.transitions, sum.deadlocks, sum.faults = sum.transitions+l.transitions, sum.deadlocks+l.deadlocks, sum.faults+l.faults
-			if c.tables[i].Tally != l.tally || c.tables[i].Dropped != l.dropped {
-				crowded = c.publish(i)
-			}
+		var tally hashing.Tally
+		var dropped, transitions, deadlocks, faults uint64
+		for _, l := range s.workers {
+			tally.Add(l.tally)
+			dropped, transitions, deadlocks, faults = dropped+l.dropped, transitions+l.transitions, deadlocks+l.deadlocks, faults+l.faults
 		}
+		crowded := c.publish(tally, dropped)
 		c.log.update(func(f *Figures) {
 			c.log.counted = true
-			f.States, f.Transitions, f.Deadlocks, f.Faults = f.Stored, sum.transitions, sum.deadlocks, sum.faults
-			s.allowGhosts(f.Tally)
+			f.States, f.Transitions, f.Deadlocks, f.Faults = f.Stored, transitions, deadlocks, faults
+			s.allowRevisits(f.Tally)
 		})
 		if err != nil {
 			return err
 		}
-		if crowded != nil {
-			return crowded
+		if crowded {
+			return errCrowded
 		}
 	}
 	return nil
 }
 
-func (c *campaign) cycles(ctx context.Context) error {
-	name := c.Algorithm
-	if name == "" {
-		name = couvreurName
+func (c *attempt) cycles(ctx context.Context) error {
+	// A slice is a few milliseconds, or less if that could fill much of the table.
+	const longestSlice, shortestSlice, bitsPerStep = 1 << 16, 1 << 8, 6
+	// A large component fills the table as it is removed, which hides nothing if the search ends with it. So a search
+	// starts again only if it goes on to expand this many states beside a crowded table.
+	const grace = 512
+
+	search, err := newCycleSearch(c.workers, c.Stack/4*3)
+	if err != nil {
+		return err
 	}
-	// A worker that has run out of states stops the others, but not one that is shortening a lasso.
-	group, shared := errgroup.WithContext(ctx)
-	var working sync.RWMutex // held for writing during a turn
-	results := make([]error, len(c.workers))
-	for i, w := range c.workers {
-		group.Go(func() error {
-			working.RLock()
-			defer working.RUnlock()
-			name := name
-			if name == mixedName && i%2 == 1 {
-				name = tau03OptName
-			}
-			results[i] = offheap.Guard(func() error {
-				k := newStack(w, c.Stack/4*3)
-				defer k.free()
-				if c.Private {
-					k.removed = colour(w.next())
-				}
-				defer func() { _ = c.publish(i) }() // it is too late for a larger table
-				k.approach = func(s *stepper) []byte { return s.initial() }
-				k.poll = func() error {
-					if w.Turn != nil {
-						working.RUnlock()
-						if i == 0 {
-							working.Lock()
-							c.turns.offer()
-							working.Unlock()
-						}
-						working.RLock()
-					}
-					return errors.Join(shared.Err(), c.publish(i))
-				}
-				return k.search(ctx, name, w.initial())
-			})
-			return errEnded
-		})
+	defer search.swarm.Close()
+	search.ctx, search.before = ctx, func(*stepper) []byte { return nil }
+	o := swarm.LossyOptions{Algorithm: cmp.Or(swarm.Algorithm(c.Algorithm), swarm.Couvreur)}
+	if c.Private {
+		o.Sharing = swarm.ShareNone
 	}
-	_ = group.Wait() // results has the errors
-	var crowded error
-	for _, err := range results {
-		switch {
-		case errors.Is(err, errCrowded):
-			crowded = errCrowded
-		case err != nil && (ctx.Err() != nil || !errors.Is(err, context.Canceled)):
-			return err
+	var roomyUntil uint64 // states expanded
+	wasCrowded := false
+	steps := min(max(int64(1)<<c.bits>>bitsPerStep, shortestSlice), longestSlice)
+	outcome, stats, err := search.run(c.workers[0].initial(), o, steps, func() bool {
+		c.turns.offer()
+		stats := search.swarm.Stats()
+		search.noteFallBack(stats)
+		var expanded uint64
+		for _, w := range c.workers {
+			expanded += w.expanded
 		}
+		if !wasCrowded {
+			roomyUntil = expanded
+		}
+		wasCrowded = c.publishSwarm(stats)
+		return expanded-roomyUntil < grace
+	})
+	if c.publishSwarm(stats); outcome == swarm.Paused && err == nil {
+		return errCrowded
 	}
-	return crowded
+	return err
+}
+
+// publishSwarm is publish for the workers of a swarm.
+func (c *attempt) publishSwarm(stats []swarm.LossyStats) (crowded bool) {
+	var tally hashing.Tally
+	var dropped, announced, skipped uint64
+	for _, s := range stats {
+		tally.Add(s.Table)
+		dropped, announced, skipped = dropped+s.Dropped, announced+uint64(s.Announced), skipped+uint64(s.Skipped)
+	}
+	c.log.update(func(f *Figures) { f.Announced, f.Skipped = announced, skipped })
+	return c.publish(tally, dropped)
 }

@@ -8,14 +8,18 @@ import (
 	"math/bits"
 	"slices"
 
+	"pmc/graph"
+	"pmc/internal/bfs"
+	"pmc/internal/stateset"
 	"pmc/statespace"
+	"pmc/swarm"
 )
 
 const (
 	// The most states that one step of shortening stores.
-	maxNear   = 1 << 18
-	maxBridge = 1 << 14
-	// maxEffort bounds the successors that all the bridges of one path look at.
+	maxNear     = 1 << 18
+	maxShortcut = 1 << 14
+	// maxEffort bounds the successors that all the shortcuts of one path look at.
 	maxEffort = 1 << 22
 )
 
@@ -37,7 +41,8 @@ func (w *worker) newShortening(ctx context.Context) *shortening {
 
 // capacity returns how many states fit in half the spare room, up to a limit.
 func (s *shortening) capacity(limit int) int {
-	return max(min(limit, s.spare/2/(s.size+setOverhead+regionOverhead)), 2)
+	const searchOverhead = 32
+	return max(min(limit, s.spare/2/(s.size+stateset.Overhead+searchOverhead)), 2)
 }
 
 // path returns a path to a notable state that meets the goal, as the last state of the given one does.
@@ -51,42 +56,43 @@ func (s *shortening) path(states []byte, goal func([]byte, statespace.Source) bo
 
 // nearest searches breadth first from the initial state.
 func (s *shortening) nearest(goal func([]byte, statespace.Source) bool) []byte {
-	seen, parents := newSet(s.size, s.capacity(maxNear)), []int32{-1}
-	defer seen.free()
-	seen.add(s.initial())
-	for head := 0; head < seen.len && s.ctx.Err() == nil; head += len(s.sources) {
-		s.expand(seen.states.Items[head*s.size : seen.len*s.size])
-		for i := range s.sources {
-			if s.notable(&s.sources[i]) && goal(seen.state(head+i), s.sources[i]) {
-				return s.pathIn(seen, parents, head+i)
-			}
-			for e, end := span(s.sources, i); e < end && !seen.full(); e++ {
-				if _, fresh := seen.add(s.successor(e)); fresh {
-					parents = append(parents, int32(head+i))
-				}
+	seen := stateset.New(s.size, s.capacity(maxNear))
+	defer seen.Free()
+	var search bfs.Search[uint32] // of the numbers in seen, which it visits in their order
+	defer search.Free()
+	seen.Add(s.initial())
+	search.Start(0)
+	first, end := 0, 0                                                // of the numbers in the last batch
+	found, _ := search.Run(s.ctx, func(number uint32) (bool, error) { // if the context has ended, there is none
+		if int(number) == end {
+			first, end = end, end+s.expand(seen.From(end))
+		}
+		i := int(number) - first
+		for e, end := span(s.sources, i); e < end && !seen.Full(); e++ {
+			if to, fresh := seen.Add(s.successor(e)); fresh {
+				search.Reach(uint32(to))
 			}
 		}
+		return s.notable(&s.sources[i]) && goal(seen.State(int(number)), s.sources[i]), nil
+	})
+	if !found {
+		return nil
 	}
-	return nil
+	return statesOf(seen, search.PathTo(search.Current()))
 }
 
-func (s *shortening) pathIn(seen *set, parents []int32, last int) []byte {
-	var back []int
-	for at := last; at >= 0; at = int(parents[at]) {
-		back = append(back, at)
-	}
-	states := make([]byte, 0, len(back)*s.size)
-	for _, at := range slices.Backward(back) {
-		states = append(states, seen.state(at)...)
+func statesOf(set *stateset.Set, numbers []uint32) (states []byte) {
+	for _, number := range numbers {
+		states = append(states, set.State(int(number))...)
 	}
 	return states
 }
 
-// cutShort returns a path between the same ends. It tries to bridge the whole, then halves, quarters and so on,
+// cutShort returns a path between the same ends. It tries to shortcut the whole, then halves, quarters and so on,
 // and starts again while that gains something. A window of one step only skips to the last successor on the path.
 func (s *shortening) cutShort(states []byte) []byte {
-	seen := newSet(s.size, s.capacity(maxBridge))
-	defer seen.free()
+	seen := stateset.New(s.size, s.capacity(maxShortcut))
+	defer seen.Free()
 	states = s.pass(states, seen, 1)
 	for before := len(states) + 1; len(states) < before; {
 		before = len(states)
@@ -97,13 +103,13 @@ func (s *shortening) cutShort(states []byte) []byte {
 	return states
 }
 
-// pass goes along a path once, and builds bridges toward the state that is a window ahead.
-func (s *shortening) pass(states []byte, seen *set, window int) []byte {
+// pass goes along a path once, and builds shortcuts toward the state that is a window ahead.
+func (s *shortening) pass(states []byte, seen *stateset.Set, window int) []byte {
 	n := len(states) / s.size
-	b := bridge{shortening: s, states: states, seen: seen, on: newSet(s.size, n), places: make([]int32, 0, n)}
-	defer b.on.free()
+	b := shortcut{shortening: s, states: states, seen: seen, on: stateset.New(s.size, n), places: make([]int32, 0, n)}
+	defer b.on.Free()
 	for i := range n {
-		if at, fresh := b.on.add(s.at(states, i)); fresh {
+		if at, fresh := b.on.Add(s.at(states, i)); fresh {
 			b.places = append(b.places, int32(i))
 		} else {
 			b.places[at] = int32(i)
@@ -112,7 +118,7 @@ func (s *shortening) pass(states []byte, seen *set, window int) []byte {
 	var shorter []byte
 	at := int(b.places[0])
 	for at < n-1 && s.ctx.Err() == nil && (window == 1 || s.effort < maxEffort) {
-		limit := min(len(seen.links.Items), max(maxEffort/16/(n/window+1), 64))
+		limit := min(seen.Cap(), max(maxEffort/16/(n/window+1), 64))
 		way, to := b.build(at, min(at+window, n-1), limit)
 		if way == nil {
 			to = min(at+(window+1)/2, n-1)
@@ -123,42 +129,42 @@ func (s *shortening) pass(states []byte, seen *set, window int) []byte {
 	return append(shorter, states[at*s.size:]...)
 }
 
-// A bridge is a best-first search from one state of a path, guided by how many bits differ from a later state.
+// A shortcut is a best-first search from one state of a path, guided by how many bits differ from a later state.
 // Any later state that it reaches in fewer steps than the path will do.
-type bridge struct {
+type shortcut struct {
 	*shortening
 	states []byte
-	on     *set    // the states of the path
-	places []int32 // where each of them is last
-	seen   *set
+	on     *stateset.Set // the states of the path
+	places []int32       // where each of them is last
+	seen   *stateset.Set
 
 	parents, depths []int32
 	open            candidates
 }
 
 // build returns the best way that it finds from place from, without its last state, and the place of that.
-func (b *bridge) build(from, toward, limit int) (way []byte, to int) {
+func (b *shortcut) build(from, toward, limit int) (way []byte, to int) {
 	const greed = 2
 	target, best, gain := b.at(b.states, toward), -1, 0
-	b.seen.truncate(0)
-	b.seen.add(b.at(b.states, from))
+	b.seen.Truncate(0)
+	b.seen.Add(b.at(b.states, from))
 	b.parents, b.depths, b.open = append(b.parents[:0], -1), append(b.depths[:0], 0), append(b.open[:0], 0)
-	for arrived := false; len(b.open) > 0 && !arrived && b.seen.len < limit; {
+	for arrived := false; len(b.open) > 0 && !arrived && b.seen.Len() < limit; {
 		at := int(uint32(b.open[0]))
 		heap.Pop(&b.open)
-		depth, n := int(b.depths[at])+1, b.expandOne(b.seen.state(at))
+		depth, n := int(b.depths[at])+1, b.expandOne(b.seen.State(at))
 		if toward > from+1 {
 			b.effort += n + 4
 		}
 		for e := range n {
 			state := b.successor(e)
-			if i := b.on.lookUp(state); i >= 0 && int(b.places[i])-from-depth > gain {
+			if i := b.on.LookUp(state); i >= 0 && int(b.places[i])-from-depth > gain {
 				best, to, gain = at, int(b.places[i]), int(b.places[i])-from-depth
 			}
 			if arrived = arrived || bytes.Equal(state, target); toward == from+1 || depth >= toward-from {
 				continue
 			}
-			if i, fresh := b.seen.add(state); fresh {
+			if i, fresh := b.seen.Add(state); fresh {
 				b.parents, b.depths = append(b.parents, int32(at)), append(b.depths, int32(depth))
 				b.open = append(b.open, uint64(depth+greed*distance(state, target))<<32|uint64(i))
 				heap.Fix(&b.open, len(b.open)-1)
@@ -168,7 +174,12 @@ func (b *bridge) build(from, toward, limit int) (way []byte, to int) {
 	if best < 0 {
 		return nil, 0
 	}
-	return b.pathIn(b.seen, b.parents, best), to
+	var numbers []uint32
+	for at := int32(best); at >= 0; at = b.parents[at] {
+		numbers = append(numbers, uint32(at))
+	}
+	slices.Reverse(numbers)
+	return statesOf(b.seen, numbers), to
 }
 
 func distance(a, b []byte) (differing int) {
@@ -188,49 +199,22 @@ func (c candidates) Swap(i, j int)      { c[i], c[j] = c[j], c[i] }
 func (c *candidates) Push(any)          {}
 func (c *candidates) Pop() any          { *c = (*c)[:len(*c)-1]; return nil }
 
-// lasso looks for a shorter lasso: in ever larger balls around the initial state, and then among the states near
-// the best so far.
-func (s *shortening) lasso(best *lasso) *lasso {
-	const firstBall, rounds = 1 << 9, 4
-	for ball, most := firstBall, s.capacity(maxNear/2); ; ball *= 8 {
-		if found := s.lassoNear(s.initial(), min(ball, most)); found != nil {
-			if found.length() < best.length() {
-				best = found
-			}
-			break
-		}
-		if ball >= most {
-			break
-		}
-	}
+// lasso has the swarm shorten a lasso, and then cuts its prefix short, for as long as that gains something. The swarm
+// finds the best way among the states near the lasso, and cutShort finds ways that lead far from them.
+func (s *shortening) lasso(best *graph.ImplicitLasso) (_ *graph.ImplicitLasso, err error) {
+	// The states that the swarm may look at are in proportion to what there is to gain.
+	const rounds, leastBytes, bytesPerByte = 4, 1 << 20, 1 << 10
+	g := productGraph{s.stepper, []graph.Expander{s.stepper}}
 	for range rounds {
-		before := best.length()
-		path := s.cutShort(slices.Concat(best.prefix, best.cycle[:s.size]))
-		best.prefix = path[:len(path)-s.size]
-		extra := s.capacity(min(maxNear/4, 256*before/s.size))
-		if found := s.lassoNear(slices.Concat(best.prefix, best.cycle), extra); found != nil && found.length() < best.length() {
-			best = found
+		bytes := max(leastBytes, min(len(best.Prefix)+len(best.Cycle), s.spare/bytesPerByte)*bytesPerByte)
+		if best, err = swarm.Shorten(s.ctx, g, best, min(bytes, s.spare)); err != nil {
+			return nil, err
 		}
-		if best.length() >= before {
+		path := s.cutShort(slices.Concat(best.Prefix, best.Cycle[:s.size]))
+		if len(path) > len(best.Prefix) {
 			break
 		}
+		best.Prefix = path[:len(path)-s.size]
 	}
-	return best
-}
-
-// lassoNear searches some states, the first of which is the initial one, and up to extra more that are nearest.
-func (s *shortening) lassoNear(states []byte, extra int) *lasso {
-	near := newSet(s.size, len(states)/s.size+extra)
-	defer near.free()
-	for i := range len(states) / s.size {
-		near.add(s.at(states, i))
-	}
-	for head := 0; head < near.len && !near.full() && s.ctx.Err() == nil; head += len(s.sources) {
-		s.expand(near.states.Items[head*s.size : near.len*s.size])
-		for e := range len(s.successors) / s.size {
-			near.add(s.successor(e))
-		}
-	}
-	found, _ := newRegion(s.stepper, near, 0).lasso(s.ctx) // if the context has ended, there is none
-	return found
+	return best, nil
 }

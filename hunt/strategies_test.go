@@ -35,14 +35,17 @@ func BenchmarkStrategies(b *testing.B) {
 
 func compareStrategies(b *testing.B, newProblem func() *Problem) {
 	const limit = 4_000_000
-	for _, name := range []string{"mix", "breadth first", "depth first", "random walks", "sweeps from rare states", "walks from rare states"} {
+	for _, name := range []string{"mix", "breadth first", "depth first", "random walks", "short searches from rare states", "walks from rare states"} {
 		b.Run("strategy="+strings.ReplaceAll(name, " ", "-"), func(b *testing.B) {
 			var seed, states, found uint64
 			for b.Loop() {
 				seed++
-				h := newHunter(newProblem(), Options{Bits: 28, Stack: 64 << 20, Seed: seed}, NewLog())
+				h, err := newHunter(newProblem(), Options{Bits: 28, Stack: 64 << 20, Seed: seed}, NewLog())
+				if err != nil {
+					b.Fatal(err)
+				}
 				strategies := slices.DeleteFunc(h.strategies(), func(s *strategy) bool { return name != "mix" && s.name != name })
-				if errors.Is(h.pursue(&quota{b.Context(), h.worker, limit}, strategies), errDone) {
+				if errors.Is(h.alternate(&quota{b.Context(), h.worker, limit}, strategies), errDone) {
 					found++
 				}
 				states += min(h.expanded, limit)

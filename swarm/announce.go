@@ -10,7 +10,7 @@ const (
 	announceEvery = 32
 )
 
-// A name stands for a removed component. It is the number of one of its states.
+// A name stands for a removed component. It is the number of one of its states, or on a lossy store the hash.
 type name uint64
 
 // An announcement names the latest components that its sender has removed. A receiver that is still searching one

@@ -85,6 +85,13 @@ func (c *components) finish(first rank) {
 	}
 }
 
+// dropTop takes the last live state off the stack, though its component is not finished.
+func (c *components) dropTop() {
+	if c.live.pop(); uint32(c.named) > c.live.size {
+		c.named = unseen
+	}
+}
+
 // finishedRoot returns the root of the finished component.
 func (c *components) finishedRoot() graph.State { return *c.live.at(c.live.size - c.leaving) }
 

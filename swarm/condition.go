@@ -28,27 +28,62 @@ func (m wideMarks) within(other wideMarks) bool {
 // visited; so the marks of a component also tell whether it has a cycle. It never changes.
 type condition struct {
 	formula *automaton.Condition
-	sets    int           // of the graph, and so the number of the added set
-	first   acceptance    // for the first word of marks
-	labels  graph.General // nil if the graph has at most 64 sets
-	plain   bool          // generalized Büchi with at most 64 sets, which all algorithms can check
+	sets    int        // of the graph, and so the number of the added set
+	first   acceptance // for the first word of marks
+	labels  labeller   // nil if the graph has at most 64 sets
+	plain   bool       // generalized Büchi with at most 64 sets, which all algorithms can check
 	hasFin  bool
 }
 
+// A labeller says which marks the label of an edge stands for, as a [graph.General] does.
+type labeller interface {
+	AddMarks(label graph.Label, into []automaton.Marks)
+}
+
 func newCondition(g graph.Graph) (*condition, error) {
-	c := &condition{sets: g.Sets()}
 	general, ok := g.(graph.General)
-	if c.sets < 0 || c.sets > automaton.MaxSets && !ok {
-		return nil, fmt.Errorf("the graph has %d acceptance sets; the limit is %d", c.sets, automaton.MaxSets)
+	switch {
+	case ok:
+		c, err := compileCondition(g.Sets(), general.Condition())
+		if err != nil {
+			return nil, err
+		}
+		return c.labelledBy(general), nil
+	case g.Sets() > automaton.MaxSets:
+		return nil, fmt.Errorf("the graph has %d acceptance sets; the limit is %d", g.Sets(), automaton.MaxSets)
 	}
-	if ok {
-		c.formula = general.Condition()
+	return compileCondition(g.Sets(), nil)
+}
+
+// implicitCondition returns the condition of an implicit graph, which has yet to be given a labeller.
+func implicitCondition(g graph.Implicit) (*condition, error) {
+	if g.StateSize() < 1 {
+		return nil, fmt.Errorf("a state cannot have %d bytes", g.StateSize())
 	}
-	if c.sets > automaton.MaxSets {
-		c.labels = general
+	return compileCondition(g.Sets(), g.Condition())
+}
+
+// implicitWords returns the words of marks that a [graph.Expander] gives for an edge.
+func (c *condition) implicitWords() int { return max((c.sets+63)/64, 1) }
+
+// labelledBy returns the condition with a labeller, if it needs one.
+func (c *condition) labelledBy(labels labeller) *condition {
+	if c.sets <= automaton.MaxSets {
+		return c
 	}
-	if c.formula == nil {
-		c.formula, c.plain = automaton.GeneralizedBuchi(c.sets), c.labels == nil
+	labelled := *c
+	labelled.labels = labels
+	return &labelled
+}
+
+// compileCondition takes nil for generalized Büchi acceptance.
+func compileCondition(sets int, formula *automaton.Condition) (*condition, error) {
+	if sets < 0 {
+		return nil, fmt.Errorf("a graph cannot have %d acceptance sets", sets)
+	}
+	c := &condition{sets: sets, formula: formula}
+	if formula == nil {
+		c.formula, c.plain = automaton.GeneralizedBuchi(sets), sets <= automaton.MaxSets
 	}
 	if err := c.inspect(c.formula, 0); err != nil {
 		return nil, err

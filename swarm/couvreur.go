@@ -26,7 +26,11 @@ type componentMarks struct {
 	arrival automaton.Marks // of the edge by which the path enters the component
 }
 
-func newCouvreur(w *worker, shy bool) *couvreur { return &couvreur{dfs: newDFS(w, shy)} }
+func newCouvreur(w *worker, shy bool) *couvreur {
+	c := new(couvreur)
+	c.init(w, shy)
+	return c
+}
 
 func (c *couvreur) step() event {
 	switch {
@@ -37,16 +41,14 @@ func (c *couvreur) step() event {
 	case c.unwinding && c.unwind():
 		return c.leave()
 	case !c.path.loaded:
-		if err := c.found.load(&c.path); err != nil {
-			return c.worker.fail(err)
+		if result := c.load(&c.path); result != proceeded {
+			return result
 		}
 	}
-	e, ok := c.path.peek()
-	if !ok {
+	switch e, r, ok := c.peek(&c.path); {
+	case !ok:
 		return c.leave()
-	}
-	switch r := c.found.rank(e.To); {
-	case r == gone, r == unseen && c.skip(e.To):
+	case r == gone:
 		c.take()
 	case r == unseen && c.path.lookingAhead:
 		c.path.postpone()

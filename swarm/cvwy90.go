@@ -13,7 +13,7 @@ import (
 //
 // Departure: a red search keeps to the states that the blue one has entered. It can leave them only from the blue
 // path, and then that path takes it to its goal.
-type cvwy90 struct{ nested }
+type cvwy90 struct{ nestedBuchi }
 
 func newCVWY90(w *worker) search {
 	c := new(cvwy90)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 
+	"pmc/automaton"
 	"pmc/graph"
 )
 
@@ -31,19 +32,32 @@ func (d *degeneralizer) Successors(s graph.State, edges []graph.Edge) ([]graph.E
 	edges, err := d.cursor.Successors(s/d.levels, edges)
 	for i := start; i < len(edges) && err == nil; i++ {
 		e := &edges[i]
-		next := level + graph.State(bits.TrailingZeros64(^uint64(e.Marks>>level)))
-		if e.Marks = 0; next >= d.levels {
-			e.Marks, next = 1, 0
-		}
+		var next graph.State
+		next, e.Marks = nextLevel(level, d.levels, e.Marks)
 		e.To, err = d.number(e.To, next)
 	}
 	return edges, err
 }
 
+// nextLevel returns the level to which an edge with some marks leads, and its marks in the one set.
+func nextLevel(level, levels graph.State, m automaton.Marks) (graph.State, automaton.Marks) {
+	if next := level + graph.State(bits.TrailingZeros64(^uint64(m>>level))); next < levels {
+		return next, 0
+	}
+	return 0, 1
+}
+
 // degeneralize makes the edges of a new dfs have one mark or none.
 func (s *dfs) degeneralize() {
-	if sets := s.worker.swarm.condition.sets; sets > 1 {
+	sets := s.worker.condition.sets
+	switch {
+	case sets <= 1:
+		return
+	case s.lossy != nil:
+		s.lossy.levels = sets
+	default:
 		s.copies = &degeneralizer{cursor: s.worker.cursor, levels: graph.State(sets)}
-		s.path.cursor, s.path.acceptance = s.copies, newAcceptance(1)
+		s.path.cursor = s.copies
 	}
+	s.path.acceptance = newAcceptance(1)
 }

@@ -17,7 +17,8 @@ type gv04 struct {
 }
 
 func newGV04(w *worker) search {
-	g := &gv04{dfs: newDFS(w, false)}
+	g := new(gv04)
+	g.init(w, false)
 	g.degeneralize()
 	return g
 }
@@ -32,18 +33,18 @@ func (g *gv04) step() event {
 	case g.unwinding && g.unwind():
 		return g.leave()
 	case !g.path.loaded:
-		if err := g.found.load(&g.path); err != nil {
-			return g.worker.fail(err)
+		if result := g.load(&g.path); result != proceeded {
+			return result
 		}
 	}
-	e, ok := g.path.peek()
+	e, r, ok := g.peek(&g.path)
 	if !ok {
 		return g.leave()
 	}
 	switch g.take(); {
-	case g.found.rank(e.To) == unseen && !g.skip(e.To):
+	case r == unseen:
 		g.enter(e)
-	case g.found.rank(e.To) == gone:
+	case r == gone:
 	case e.Marks != 0 || *g.lowlink(e.To) <= *g.sources.top():
 		return accepted
 	default:

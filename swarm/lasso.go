@@ -28,7 +28,7 @@ func (s *Swarm) Lasso(ctx context.Context) (*graph.Lasso, error) {
 		return nil, s.failure
 	}
 	if s.outcome != NonEmpty {
-		return nil, errors.New("no accepting cycle has been found")
+		return nil, errNoCycle
 	}
 	cursor := s.workers[0].cursor
 	r := &region{cursor: cursor, frontier: cursor, visited: func(state graph.State) bool {

@@ -42,6 +42,7 @@ type path struct {
 	least  int          // the smallest window
 
 	cursor     graph.Cursor
+	pending    *pendingEdges // the cursor, on a lossy store
 	acceptance acceptance
 	order      order
 	shy        bool
@@ -88,6 +89,9 @@ func (p *path) forget() {
 	}
 	dropped := p.starts[kept]
 	p.edges = append(p.edges[:0], p.edges[dropped:]...)
+	if p.pending != nil {
+		p.pending.forget(dropped)
+	}
 	p.starts = append(p.starts[:0], p.starts[kept:]...)
 	for i := range p.starts {
 		p.starts[i] -= dropped
@@ -154,13 +158,20 @@ func (p *path) fetch(s graph.State) ([]graph.Edge, error) {
 	if err != nil {
 		return nil, err
 	}
-	edges, random := all[len(p.edges):], p.order.at(uint64(s))
+	key := uint64(s)
+	if p.pending != nil {
+		key = p.pending.store.held.Hash(int(s))
+	}
+	edges, random := all[len(p.edges):], p.order.at(key)
 	for i, e := range edges {
 		if e.To == graph.None {
 			return nil, edgeToNone(s)
 		}
 		e.Marks = p.acceptance.of(e.Marks)
 		j := random >> 32 * uint64(i+1) >> 32
+		if p.order.unshuffled {
+			j = uint64(i)
+		}
 		edges[i] = edges[j]
 		edges[j] = e
 		random = random*6364136223846793005 + 1442695040888963407

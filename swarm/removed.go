@@ -22,21 +22,21 @@ func (r *removedStates) has(s graph.State) bool {
 	return r.sets.dead(r.sets.find(s))
 }
 
-// add removes a state of the component of root. If that is news, it returns a state by which to announce it.
-func (r *removedStates) add(s, root graph.State) (component graph.State, news bool) {
+// add removes a state of the component of root. If that is news, it returns the name of the component.
+func (r *removedStates) add(s, root graph.State) (component name, news bool) {
 	if r.sets == nil {
-		return root, r.bits.Claim(s)
+		return name(root), r.bits.Claim(s)
 	}
 	// A set of several states is on the path of a Couvreur worker, which finishes whatever is left undone here.
 	if r.sets.touch(s); !r.sets.close(s) {
-		return graph.None, false
+		return 0, false
 	}
 	if _, found := r.sets.seek(s); found != foundNone {
-		return graph.None, false
+		return 0, false
 	}
 	leader := r.sets.find(s)
 	if leader != s {
 		root = leader // by which those workers know it
 	}
-	return root, r.sets.kill(leader)
+	return name(root), r.sets.kill(leader)
 }

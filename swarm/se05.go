@@ -13,7 +13,7 @@ import (
 //
 // Departure: the weights do not count accepting edges, but note where the last one is.
 type se05 struct {
-	nested
+	nestedBuchi
 	cyan    bitmap.Growing[graph.State]
 	weights weights
 }
@@ -41,7 +41,7 @@ func (s *se05) closes(e graph.Edge) bool {
 func (s *se05) seeks(state graph.State) bool { return s.cyan.Has(state) }
 
 func (s *se05) free() {
-	s.nested.free()
+	s.nestedBuchi.free()
 	s.cyan.Free()
 	s.weights.free()
 }

@@ -66,8 +66,9 @@ type refinement struct {
 const clearedPerStep = 16
 
 func newStreett(w *worker, shy bool) *streett {
-	c := w.swarm.condition
-	s := &streett{dfs: newDFS(w, shy), evaluator: newEvaluator(c), pass: pass{goal: c.formula}, top: c.newMarks()}
+	c := w.condition
+	s := &streett{evaluator: newEvaluator(c), pass: pass{goal: c.formula}, top: c.newMarks()}
+	s.init(w, shy)
 	s.path.acceptance = c.first
 	return s
 }
@@ -89,22 +90,22 @@ func (s *streett) step() event {
 		if s.unwinding && s.path.depth() > s.base && s.unwind() {
 			return s.leave()
 		}
-		if err := s.found.load(&s.path); err != nil {
-			return s.worker.fail(err)
+		if result := s.load(&s.path); result != proceeded {
+			return result
 		}
 	}
 	if s.path.depth() == s.base {
 		return s.between()
 	}
-	e, ok := s.path.peek()
+	e, r, ok := s.peek(&s.path)
 	if !ok || s.unwinding && s.unwind() {
 		return s.leave()
 	}
-	switch r := s.found.rank(e.To); {
+	switch {
 	case s.allowed != nil && !s.admits(s.allowed, e):
 		s.take()
 	// Only a component that was left early, since it is barren, can have an edge to a state below the floor.
-	case r == gone, r != unseen && r <= s.floor, r == unseen && s.skip(e.To):
+	case r == gone, r != unseen && r <= s.floor:
 		if s.take(); s.observer != nil && len(s.refinements) == 0 {
 			s.observer.meet(s, e.To)
 		}
@@ -154,6 +155,9 @@ func (s *streett) leave() event {
 	}
 	accepting := s.accepts(s.top)
 	if (s.observer == nil || s.observer.finish(s, accepting)) && !accepting && promising(s.goal, s.top) {
+		if len(s.refinements) == 0 {
+			s.revisit(true)
+		}
 		end := s.members.size + s.found.leaving
 		s.refinements = append(s.refinements, refinement{
 			cases: newCases(s.goal, s.top), first: s.members.size, cleared: end, next: end,
@@ -216,13 +220,15 @@ func (s *streett) refine(r *refinement) {
 		s.retire(s.members.pop(), first)
 	default:
 		s.members.size, s.pass, s.floor, s.base = r.first, r.outer, r.floor, r.base
-		s.refinements = s.refinements[:len(s.refinements)-1]
+		if s.refinements = s.refinements[:len(s.refinements)-1]; len(s.refinements) == 0 {
+			s.revisit(false)
+		}
 	}
 }
 
 // decomposeUnder searches all that the roots lead to, through a cursor, on the calling goroutine.
 func decomposeUnder(ctx context.Context, c *condition, cursor graph.Cursor, roots []graph.State, report observer) error {
-	w := &worker{swarm: &Swarm{condition: c}, cursor: cursor}
+	w := &worker{swarm: &Swarm{condition: c}, condition: c, cursor: cursor}
 	s := newStreett(w, false)
 	defer s.free()
 	s.observer = report

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"golang.org/x/sync/errgroup"
 
@@ -17,9 +18,10 @@ type Outcome int
 
 // The outcomes.
 const (
-	Paused   Outcome = iota // the answer is not known yet
-	Empty                   // no accepting cycle can be reached
-	NonEmpty                // one can
+	Paused       Outcome = iota // the answer is not known yet
+	Empty                       // no accepting cycle can be reached
+	NonEmpty                    // one can
+	Inconclusive                // a lossy search has come to its end without finding one
 )
 
 func (o Outcome) String() string {
@@ -28,6 +30,8 @@ func (o Outcome) String() string {
 		return "empty"
 	case NonEmpty:
 		return "non-empty"
+	case Inconclusive:
+		return "inconclusive"
 	default:
 		return "paused"
 	}
@@ -47,7 +51,8 @@ type WorkerStats struct {
 }
 
 var (
-	errClosed = errors.New("the swarm is closed")
+	errClosed  = errors.New("the swarm is closed")
+	errNoCycle = errors.New("no accepting cycle has been found")
 	// errDecided is how the worker that knows the answer stops the others.
 	errDecided = errors.New("the answer is known")
 )
@@ -89,27 +94,35 @@ func newSwarm(g graph.Graph, o Options) (*Swarm, error) {
 	if o, err = o.resolved(c); err != nil {
 		return nil, err
 	}
-	s := &Swarm{graph: g, algorithm: o.Algorithm, condition: c, acceptance: c.first, leastShared: usualLeastShared}
 	roots, err := rootsOf(g)
 	if err != nil {
 		return nil, err
 	}
-	s.roots = newChunks(roots, len(roots), o.Workers)
-	sets := c.sets + 1
-	if c.plain {
-		s.acceptance, sets = newAcceptance(c.sets), c.sets
-	}
+	s := blankSwarm(c, o)
+	s.graph, s.roots = g, newChunks(roots, len(roots), o.Workers)
 	switch o.Sharing {
 	case ShareRemoved:
 		s.removed = new(removedStates)
 	case SharePartial:
-		s.sets = newUnionFind(sets)
+		s.sets = newUnionFind(bits.Len64(uint64(s.acceptance.all)))
 		s.removed = &removedStates{sets: s.sets}
 	}
 	for id := range o.Workers {
-		s.workers = append(s.workers, newWorker(s, id, o))
+		w := newWorker(s, id, o)
+		w.cursor, w.roots = g.Cursor(id), s.roots.order(id, o.Workers, w.seed)
+		w.search = o.Algorithm.check().newSearch(w)
+		s.workers = append(s.workers, w)
 	}
 	return s, nil
+}
+
+// blankSwarm returns what a swarm has on either kind of store, without its workers.
+func blankSwarm(c *condition, o Options) *Swarm {
+	s := &Swarm{algorithm: o.Algorithm, condition: c, acceptance: c.first, leastShared: usualLeastShared}
+	if c.plain {
+		s.acceptance = newAcceptance(c.sets)
+	}
+	return s
 }
 
 // Algorithm returns the algorithm that runs: Couvreur if the chosen one cannot check the graph's acceptance,
@@ -120,6 +133,11 @@ func (s *Swarm) Algorithm() Algorithm { return s.algorithm }
 // 0 is no bound. It may be called again to resume, also after ctx has ended. An error of a cursor is returned as it is;
 // like offheap.ErrExhausted, it ends the search for good.
 func (s *Swarm) Run(ctx context.Context, steps int64) (Outcome, error) {
+	return s.run(ctx, steps, func(ctx context.Context, w *worker, steps int64) error { return w.run(ctx, steps) })
+}
+
+// run calls work for all workers at once, unless the search is over.
+func (s *Swarm) run(ctx context.Context, steps int64, work func(context.Context, *worker, int64) error) (Outcome, error) {
 	switch {
 	case s.failure != nil:
 		return Paused, s.failure
@@ -130,10 +148,13 @@ func (s *Swarm) Run(ctx context.Context, steps int64) (Outcome, error) {
 	case steps == 0:
 		steps = math.MaxInt64
 	}
+	if len(s.workers) == 1 {
+		return s.conclude(ctx, offheap.Guard(func() error { return work(ctx, s.workers[0], steps) }))
+	}
 	group, running := errgroup.WithContext(ctx)
 	for _, w := range s.workers {
 		group.Go(func() error {
-			return offheap.Guard(func() error { return w.run(running, steps) })
+			return offheap.Guard(func() error { return work(running, w, steps) })
 		})
 	}
 	return s.conclude(ctx, group.Wait())

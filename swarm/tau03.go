@@ -4,7 +4,6 @@ import (
 	"pmc/automaton"
 	"pmc/graph"
 	"pmc/internal/bitmap"
-	"pmc/internal/offheap"
 )
 
 // tau03 is Tauriainen's nested search for generalized acceptance (2003), after §5.3.3 of Duret-Lutz's thesis.
@@ -17,28 +16,20 @@ import (
 // state's label is then full. The optimized one (Fig. 5.6) starts one after each edge, and accepts as soon as it
 // reaches a state of the blue path with the missing marks, counting those on the path between the two.
 //
-// Labels are never shared. They mean something only in the order of one blue search: another worker's label would
-// stop a red search short of a cycle that this worker alone is placed to close. What holds for all is that a state is
-// barren, and with ShareRemoved the blue search follows its components to find such states. Let C be a component that
-// is not barren; nobody removes its states. While its root is on the blue path, every red search that enters C
-// starts in C, none that leaves it comes back, and none has entered before. So the labels of C evolve as in
-// a search of C alone, which accepts before it leaves the root if C has an accepting cycle. Hence, by induction on
-// the order in which components finish, a finished one is barren.
-//
-// Departure: red searches do not enter removed states. With ShareNone nothing is removed.
+// Departure: red searches do not enter removed states. For what workers share, and for a lossy store, see nestedDFS.
 type tau03 struct {
-	dfs
+	nestedDFS
 	optimized bool
-	spreading bool            // plain variant: the top of the blue path is in its second pass
-	carried   automaton.Marks // what the red search spreads
-	red       path
-	labels    offheap.Array[automaton.Marks]
+	spreading bool                        // plain variant: the top of the blue path is in its second pass
+	carried   automaton.Marks             // what the red search spreads
 	cyan      bitmap.Growing[graph.State] // optimized variant: the states of the blue path
 	weights   weights                     // optimized variant
 }
 
 func newTau03(w *worker, optimized bool) *tau03 {
-	return &tau03{dfs: newDFS(w, false), red: w.newPath(false), optimized: optimized}
+	t := &tau03{optimized: optimized}
+	t.init(w, false)
+	return t
 }
 
 func (t *tau03) step() event {
@@ -48,9 +39,6 @@ func (t *tau03) step() event {
 	case t.path.depth() == 0:
 		return t.start(t.enter)
 	case t.unwinding && t.unwind():
-		if t.red.depth() > 0 {
-			t.red.cut(0)
-		}
 		return t.leave()
 	case t.red.depth() > 0:
 		return t.stepRed()
@@ -60,21 +48,19 @@ func (t *tau03) step() event {
 
 func (t *tau03) stepBlue() event {
 	if !t.path.loaded {
-		if err := t.found.load(&t.path); err != nil {
-			return t.worker.fail(err)
+		if result := t.load(&t.path); result != proceeded {
+			return result
 		}
 	}
-	e, ok := t.path.peek()
-	if !ok {
+	switch e, r, ok := t.peek(&t.path); {
+	case !ok:
 		return t.afterEdges()
-	}
-	switch r := t.found.rank(e.To); {
-	case r == gone, r == unseen && t.skip(e.To):
+	case r == gone:
 		t.take()
 	case r == unseen:
 		t.take()
 		t.enter(e)
-	case t.removed != nil && t.found.below(r):
+	case t.closesCycle(r):
 		t.found.merge()
 	default:
 		t.take()
@@ -98,7 +84,7 @@ func (t *tau03) afterEdges() event {
 		t.spreading = true
 		t.path.rewind()
 		return proceeded
-	case *t.label(t.path.state) == t.path.acceptance.all:
+	case t.label(t.path.state) == t.path.acceptance.all:
 		return accepted
 	}
 	return t.leave()
@@ -123,44 +109,38 @@ func (t *tau03) leave() event {
 
 // spread starts the red search for an edge of the top of the blue path.
 func (t *tau03) spread(e graph.Edge) event {
-	t.carried = *t.label(t.path.state) | e.Marks
+	t.carried = t.label(t.path.state) | e.Marks
 	return t.reach(e.To)
 }
 
 func (t *tau03) stepRed() event {
 	if !t.red.loaded {
-		if err := t.found.load(&t.red); err != nil {
-			return t.worker.fail(err)
+		if result := t.load(&t.red); result != proceeded {
+			return result
 		}
 	}
-	if s, ok := t.nextLive(&t.red); ok {
+	if s, ok := t.followRed(); ok {
 		return t.reach(s)
 	}
 	return proceeded
 }
 
-// reach brings the red search to a live state.
+// reach brings the red search to a state that the blue one has entered.
 func (t *tau03) reach(s graph.State) event {
-	label := t.label(s)
 	if t.optimized && t.cyan.Has(s) {
-		missing := t.path.acceptance.all &^ (t.carried | *label | *t.label(t.path.state))
+		missing := t.path.acceptance.all &^ (t.carried | t.label(s) | t.label(t.path.state))
 		if t.weights.cover(missing, t.found.rank(s)) {
 			return accepted
 		}
 	}
-	if t.carried != 0 && t.carried&^*label != 0 {
-		*label |= t.carried
-		t.pushRed(&t.red, s)
+	if t.carried != 0 && t.addToLabel(s, t.carried) {
+		t.pushRed(s)
 	}
 	return proceeded
 }
 
-func (t *tau03) label(s graph.State) *automaton.Marks { return t.labels.At(uint64(s)) }
-
 func (t *tau03) free() {
-	t.dfs.free()
-	t.red.free()
-	t.labels.Free()
+	t.nestedDFS.free()
 	t.cyan.Free()
 	t.weights.free()
 }

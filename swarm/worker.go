@@ -31,6 +31,7 @@ const (
 	blocked         // another worker holds a lock for the length of one of its steps
 	accepted        // there is an accepting cycle
 	finished        // all roots are barren
+	outgrown        // the live states have filled a lossy store
 	failed          // the cursor returned worker.failure
 )
 
@@ -46,16 +47,18 @@ type worker struct {
 	inbox chan announcement // nil with ShareNone
 	_     cpu.CacheLinePad
 
-	swarm   *Swarm
-	id      int
-	seed    uint64
-	cursor  graph.Cursor
-	search  search
-	roots   rootOrder
-	stats   WorkerStats
-	outcome Outcome
-	failure error
-	again   int64 // of stats.States, those that the worker may have entered before
+	swarm     *Swarm
+	id        int
+	seed      uint64
+	cursor    graph.Cursor // nil on a lossy store
+	lossy     *lossyStore  // nil on an exact one
+	condition *condition   // that of the swarm; on a lossy store, with the labels of this worker
+	search    search
+	roots     rootOrder
+	stats     WorkerStats
+	outcome   Outcome
+	failure   error
+	again     int64 // of stats.States, those that the worker may have entered before
 
 	outbox   outbox
 	heard    announcement // the last one received
@@ -64,13 +67,12 @@ type worker struct {
 	_        cpu.CacheLinePad
 }
 
+// newWorker returns a worker that has yet to be given its store and its search.
 func newWorker(s *Swarm, id int, o Options) *worker {
-	w := &worker{swarm: s, id: id, seed: splitmix.Mix(splitmix.Mix(o.Seed) + uint64(id)), cursor: s.graph.Cursor(id)}
+	w := &worker{swarm: s, id: id, seed: splitmix.Mix(splitmix.Mix(o.Seed) + uint64(id)), condition: s.condition}
 	if o.Sharing != ShareNone {
 		w.inbox = make(chan announcement, inboxSize)
 	}
-	w.roots = s.roots.order(id, o.Workers, w.seed)
-	w.search = o.Algorithm.check().newSearch(w)
 	return w
 }
 
@@ -112,6 +114,8 @@ func (w *worker) advance(steps int64) error {
 		case finished:
 			w.outcome = Empty
 			return errDecided
+		case outgrown:
+			w.fallBack()
 		case failed:
 			return w.failure
 		}

@@ -1,4 +1,4 @@
-// Package splitmix is the generator SplitMix64 (Steele, Lea and Flood, OOPSLA 2014), for the inner loops of
+// Package splitmix is the generator SplitMix64, for the inner loops of
 // searches. Unlike those of math/rand it is inlined, and a seed costs nothing.
 package splitmix
 

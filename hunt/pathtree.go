@@ -11,43 +11,43 @@ import (
 // A node stands for a path from the initial state, which is node 0.
 type node uint32
 
-// A step extends a path by one of the successors of its last state.
-type step struct {
+// A branch extends a path by one of the successors of its last state.
+type branch struct {
 	parent node
 	choice uint32
 }
 
-// stepBytes is the memory of a step, with its part of what compact needs.
-const stepBytes = 9
+// branchBytes is the memory of a branch, with its part of what compact needs.
+const branchBytes = 9
 
-// A trail is a tree of paths, in eight bytes a step whatever the size of a state. A node comes after its parent.
-type trail struct {
-	steps offheap.Block[step]
+// A pathTree is a tree of paths, in eight bytes a step whatever the size of a state. A node comes after its parent.
+type pathTree struct {
+	steps offheap.Block[branch]
 	len   int
 	kept  int // by the last compaction
 }
 
-func newTrail(bytes int) *trail {
-	return &trail{steps: offheap.NewBlock[step](min(bytes/stepBytes, maxItems), false), len: 1}
+func newPathTree(bytes int) *pathTree {
+	return &pathTree{steps: offheap.NewBlock[branch](min(bytes/branchBytes, maxItems), false), len: 1}
 }
 
-func (t *trail) capacity() int { return len(t.steps.Items) }
-func (t *trail) room() int     { return t.capacity() - t.len }
+func (t *pathTree) capacity() int { return len(t.steps.Items) }
+func (t *pathTree) unused() int   { return t.capacity() - t.len }
 
 // overgrown reports whether it is time to compact.
-func (t *trail) overgrown() bool {
+func (t *pathTree) overgrown() bool {
 	const least = 1 << 19 // steps below which that saves no memory worth having
 	return t.len > min(max(4*t.kept, least), t.capacity()/4*3)
 }
 
-func (t *trail) extend(parent node, choice int) node {
-	t.steps.Items[t.len] = step{parent, uint32(choice)}
+func (t *pathTree) extend(parent node, choice int) node {
+	t.steps.Items[t.len] = branch{parent, uint32(choice)}
 	t.len++
 	return node(t.len - 1)
 }
 
 // compact keeps only the paths of the roots, and gives the roots their new numbers.
-func (t *trail) compact(roots iter.Seq[*node]) {
+func (t *pathTree) compact(roots iter.Seq[*node]) {
 	type group struct {
 		kept   uint64
 		before node
@@ -85,7 +85,7 @@ func (t *trail) compact(roots iter.Seq[*node]) {
 }
 
 // path returns the states of a path, laid end to end.
-func (t *trail) path(s *stepper, n node) []byte {
+func (t *pathTree) path(s *stepper, n node) []byte {
 	var choices []uint32
 	for ; n != 0; n = t.steps.Items[n].parent {
 		choices = append(choices, t.steps.Items[n].choice)

@@ -17,8 +17,9 @@ const (
 	roundBytes = 256 << 10 // of states that one round expands, for each worker
 	chunk      = 256       // states that a worker takes at a time
 	// ahead is how many look-ups are in flight.
-	ahead        = 24
-	maxGhostRate = 4
+	ahead          = 24
+	maxRevisitRate = 4
+	maxItems       = 1 << 30 // of a queue or a tree of paths
 )
 
 // An order says in which order a search takes the successors of a state.
@@ -31,53 +32,53 @@ const (
 	orders
 )
 
-// A sweep visits the states that its table does not know, in rounds. A round takes states from the queue, and its
+// A reachSearch visits the states that its table does not know, in rounds. A round takes states from the queue, and its
 // workers expand them in batches and append the new successors. It takes them from the front, which is breadth
 // first, until the queue is half full; then, or if asked to, from the back, which is depth first for a beam of states.
 // A successor for which there is no room is passed over but not stored, so another path may still reach it.
 //
 // A state that the table takes for another would also hide all that only it leads to. So while that is likely,
-// a sweep expands successors that seem known too, as ghosts: it checks them and looks at their successors, but does
-// not count them. The successors of a ghost do not become ghosts, so the sweep still ends.
-type sweep struct {
-	lanes []*lane
-	trail *trail
-	size  int
-	// scout is set in a hunt, which has one lane.
-	scout *scout
-	// ghostRate is how many ghosts there may be for each state that is expanded.
-	ghostRate float64
+// a search expands successors that seem known too, as revisits: it checks them and looks at their successors, but does
+// not count them. The successors of a revisit do not become revisits, so the search still ends.
+type reachSearch struct {
+	workers []*reachWorker
+	paths   *pathTree
+	size    int
+	// features is set in a hunt, which has one reachWorker.
+	features *noveltyIndex
+	// revisitRate is how many revisits there may be for each state that is expanded.
+	revisitRate float64
 
 	states     offheap.Block[byte]
 	nodes      offheap.Block[node]
-	ghosts     offheap.Block[bool]
+	revisits   offheap.Block[bool]
 	head, tail int
 	limit      int // of tail
 	beam       int // states in a round from the back; 0 prefers the front
 	order      order
 
-	round       []byte
-	roundNodes  []node
-	roundGhosts []bool
-	taken       atomic.Int64 // states of the round that lanes have taken
-	room        atomic.Int64 // places in both queue and trail that no lane has reserved
-	mu          sync.Mutex   // orders the lanes' writes to tail and the trail
-	compacted   uint64       // the work that was done when the trail was last compacted
+	round         []byte
+	roundNodes    []node
+	roundRevisits []bool
+	taken         atomic.Int64 // states of the round that workers have taken
+	vacancies     atomic.Int64 // places in both queue and tree of paths that no reachWorker has reserved
+	mu            sync.Mutex   // orders the workers' writes to tail and the tree of paths
+	compacted     uint64       // the work that was done when the tree of paths was last compacted
 }
 
-// A lane is one worker's part of a sweep.
-type lane struct {
+// A reachWorker is one worker's part of a search.
+type reachWorker struct {
 	*worker
 	hashes                         []uint64
 	fresh                          []arrival
 	notables                       []notable
 	transitions, deadlocks, faults uint64
-	ghostCredit                    float64
+	revisitCredit                  float64
 }
 
 type arrival struct {
 	successor, source uint32
-	ghost             bool
+	revisit           bool
 }
 
 type notable struct {
@@ -85,52 +86,52 @@ type notable struct {
 	source statespace.Source
 }
 
-func newSweep(workers []*worker, t *trail, bytes int) *sweep {
-	s := &sweep{trail: t, size: workers[0].size}
+func newReachSearch(workers []*worker, t *pathTree, bytes int) *reachSearch {
+	s := &reachSearch{paths: t, size: workers[0].size}
 	s.limit = min(max(bytes/(s.size+5), 2), maxItems)
 	s.states, s.nodes = offheap.NewBlock[byte](s.limit*s.size, false), offheap.NewBlock[node](s.limit, false)
-	s.ghosts = offheap.NewBlock[bool](s.limit, false)
+	s.revisits = offheap.NewBlock[bool](s.limit, false)
 	for _, w := range workers {
-		s.lanes = append(s.lanes, &lane{worker: w})
+		s.workers = append(s.workers, &reachWorker{worker: w})
 	}
 	return s
 }
 
-func (s *sweep) free() {
+func (s *reachSearch) free() {
 	s.states.Free()
 	s.nodes.Free()
-	s.ghosts.Free()
+	s.revisits.Free()
 }
 
 // startAt empties the queue but for one state, which is expanded even if the table knows it.
-func (s *sweep) startAt(state []byte, n node) {
-	l := s.lanes[0]
+func (s *reachSearch) startAt(state []byte, n node) {
+	l := s.workers[0]
 	l.table.Put(xxhash.Sum64(state), &l.tally)
 	copy(s.states.Items, state)
-	s.nodes.Items[0], s.ghosts.Items[0], s.head, s.tail = n, false, 0, 1
+	s.nodes.Items[0], s.revisits.Items[0], s.head, s.tail = n, false, 0, 1
 }
 
-func (s *sweep) done() bool { return s.head == s.tail }
+func (s *reachSearch) done() bool { return s.head == s.tail }
 
 // advance runs one round, of at most the given number of states.
-func (s *sweep) advance(ctx context.Context, most int) error {
+func (s *reachSearch) advance(ctx context.Context, most int) error {
 	s.tidy()
 	s.take(most)
-	if len(s.lanes) == 1 || len(s.roundNodes) <= 2*chunk {
-		s.work(ctx, s.lanes[0])
+	if len(s.workers) == 1 || len(s.roundNodes) <= 2*chunk {
+		s.work(ctx, s.workers[0])
 	} else {
 		var group errgroup.Group
-		for _, l := range s.lanes[:min(len(s.lanes), len(s.roundNodes)/chunk)] {
+		for _, l := range s.workers[:min(len(s.workers), len(s.roundNodes)/chunk)] {
 			group.Go(func() error { return offheap.Guard(func() error { s.work(ctx, l); return nil }) })
 		}
 		if err := group.Wait(); err != nil {
 			return err
 		}
 	}
-	first := s.lanes[0]
-	for _, l := range s.lanes {
+	first := s.workers[0]
+	for _, l := range s.workers {
 		for _, n := range l.notables {
-			path := func(stepper *stepper) []byte { return s.trail.path(stepper, s.roundNodes[n.index]) }
+			path := func(stepper *stepper) []byte { return s.paths.path(stepper, s.roundNodes[n.index]) }
 			if err := first.examine(ctx, first.at(s.round, n.index), n.source, path); err != nil {
 				return err
 			}
@@ -143,39 +144,39 @@ func (s *sweep) advance(ctx context.Context, most int) error {
 	return ctx.Err()
 }
 
-// allowGhosts follows the odds of an omission. Ghosts cost little until those are high, and then a few times the
-// search itself, if the queue and the trail have room to spare.
-func (s *sweep) allowGhosts(t hashing.Tally) {
+// allowRevisits follows the odds of an omission. Revisits cost little until those are high, and then a few times the
+// search itself, if the queue and the tree of paths have room to spare.
+func (s *reachSearch) allowRevisits(t hashing.Tally) {
 	const perOdds = 400
-	s.ghostRate = min(perOdds*t.Omitted/float64(t.Stored), maxGhostRate)
-	if s.tail-s.head > s.limit/4 || s.trail.kept > s.trail.capacity()/4 {
-		s.ghostRate = 0
+	s.revisitRate = min(perOdds*t.Omitted/float64(t.Stored), maxRevisitRate)
+	if s.tail-s.head > s.limit/4 || s.paths.kept > s.paths.capacity()/4 {
+		s.revisitRate = 0
 	}
 }
 
-// tidy makes room in the queue and the trail, whenever the work since the last time pays for it.
-func (s *sweep) tidy() {
+// tidy makes room in the queue and the tree of paths, whenever the work since the last time pays for it.
+func (s *reachSearch) tidy() {
 	if s.head >= s.tail-s.head || s.head > s.limit/8 {
 		copy(s.states.Items, s.states.Items[s.head*s.size:s.tail*s.size])
 		copy(s.nodes.Items, s.nodes.Items[s.head:s.tail])
-		copy(s.ghosts.Items, s.ghosts.Items[s.head:s.tail])
+		copy(s.revisits.Items, s.revisits.Items[s.head:s.tail])
 		s.head, s.tail = 0, s.tail-s.head
 	}
 	var work uint64
-	for _, l := range s.lanes {
+	for _, l := range s.workers {
 		work += l.cost
 	}
-	if t := s.trail; t.overgrown() && work-s.compacted > uint64(t.len/2) {
-		s.scout.compact(t, s.nodes.Items[s.head:s.tail])
+	if t := s.paths; t.overgrown() && work-s.compacted > uint64(t.len/2) {
+		s.features.compact(t, s.nodes.Items[s.head:s.tail])
 		s.compacted = work
 	}
 }
 
 // take fills the round. It is kept small enough that its successors are likely to fit.
-func (s *sweep) take(most int) {
+func (s *reachSearch) take(most int) {
 	const branching = 16
-	n := min(s.limit-s.tail, s.trail.room()) / branching
-	n = min(max(min(n, len(s.lanes)*roundBytes/s.size), 4), most, s.tail-s.head)
+	n := min(s.limit-s.tail, s.paths.unused()) / branching
+	n = min(max(min(n, len(s.workers)*roundBytes/s.size), 4), most, s.tail-s.head)
 	from := s.head
 	if s.beam > 0 {
 		n = min(n, s.beam)
@@ -188,12 +189,12 @@ func (s *sweep) take(most int) {
 	}
 	s.round = append(s.round[:0], s.states.Items[from*s.size:(from+n)*s.size]...)
 	s.roundNodes = append(s.roundNodes[:0], s.nodes.Items[from:from+n]...)
-	s.roundGhosts = append(s.roundGhosts[:0], s.ghosts.Items[from:from+n]...)
+	s.roundRevisits = append(s.roundRevisits[:0], s.revisits.Items[from:from+n]...)
 	s.taken.Store(0)
-	s.room.Store(int64(min(s.limit-s.tail, s.trail.room())))
+	s.vacancies.Store(int64(min(s.limit-s.tail, s.paths.unused())))
 }
 
-func (s *sweep) work(ctx context.Context, l *lane) {
+func (s *reachSearch) work(ctx context.Context, l *reachWorker) {
 	for {
 		from := int(s.taken.Add(chunk)) - chunk
 		if from >= len(s.roundNodes) {
@@ -203,26 +204,26 @@ func (s *sweep) work(ctx context.Context, l *lane) {
 			states := s.round[from*s.size : to*s.size]
 			n := l.expand(states)
 			l.account(states)
-			s.survey(l, from)
-			s.sift(l, s.roundGhosts[from:])
+			s.count(l, from)
+			s.filter(l, s.roundRevisits[from:])
 			s.push(l, from)
 			from += n
 		}
 	}
 }
 
-// survey counts the sources of a batch, the first of which has the given place in the round.
-func (s *sweep) survey(l *lane, first int) {
+// count counts the sources of a batch, the first of which has the given place in the round.
+func (s *reachSearch) count(l *reachWorker, first int) {
 	for i := range l.sources {
 		source := &l.sources[i]
 		if l.notable(source) {
 			l.notables = append(l.notables, notable{first + i, *source})
 		}
-		if s.roundGhosts[first+i] {
+		if s.roundRevisits[first+i] {
 			continue
 		}
 		from, to := span(l.sources, i)
-		l.transitions, l.ghostCredit = l.transitions+uint64(to-from), min(l.ghostCredit+s.ghostRate, maxGhostRate*maxBatch)
+		l.transitions, l.revisitCredit = l.transitions+uint64(to-from), min(l.revisitCredit+s.revisitRate, maxRevisitRate*maxBatch)
 		if source.Flags&statespace.Dead != 0 {
 			l.deadlocks++
 		}
@@ -232,14 +233,14 @@ func (s *sweep) survey(l *lane, first int) {
 	}
 }
 
-// sift puts the successors of a batch in the table, as far as there is room for them, and lists the new ones.
-func (s *sweep) sift(l *lane, ghosts []bool) {
+// filter puts the successors of a batch in the table, as far as there is room for them, and lists the new ones.
+func (s *reachSearch) filter(l *reachWorker, revisits []bool) {
 	l.hashes, l.fresh = l.hashes[:0], l.fresh[:0]
 	for rest := l.successors; len(rest) > 0; rest = rest[s.size:] {
 		l.hashes = append(l.hashes, xxhash.Sum64(rest[:s.size]))
 	}
 	wanted := int64(len(l.hashes))
-	room := int(min(max(s.room.Add(-wanted)+wanted, 0), wanted))
+	room := int(min(max(s.vacancies.Add(-wanted)+wanted, 0), wanted))
 	for _, hash := range l.hashes[:min(ahead, len(l.hashes))] {
 		l.table.Prefetch(hash)
 	}
@@ -252,48 +253,48 @@ func (s *sweep) sift(l *lane, ghosts []bool) {
 			if !l.table.Has(hash) {
 				l.dropped++
 			}
-		} else if fresh := l.table.Put(hash, &l.tally); fresh || l.ghostCredit >= 1 {
+		} else if fresh := l.table.Put(hash, &l.tally); fresh || l.revisitCredit >= 1 {
 			for uint32(i) >= l.sources[source].End {
 				source++
 			}
-			if !fresh && ghosts[source] {
+			if !fresh && revisits[source] {
 				continue
 			} else if !fresh {
-				l.ghostCredit--
+				l.revisitCredit--
 			}
 			l.fresh = append(l.fresh, arrival{uint32(i), source, !fresh})
 		}
 	}
 	l.cost += uint64(len(l.hashes) + len(l.fresh))
-	s.room.Add(wanted - int64(len(l.fresh)))
+	s.vacancies.Add(wanted - int64(len(l.fresh)))
 }
 
 // push appends the new successors of a batch to the queue.
-func (s *sweep) push(l *lane, first int) {
-	for i, eldest := 1, 0; i < len(l.fresh) && s.beam > 0 && s.order != backward; i++ {
+func (s *reachSearch) push(l *reachWorker, first int) {
+	for i, firstSibling := 1, 0; i < len(l.fresh) && s.beam > 0 && s.order != backward; i++ {
 		switch a := l.fresh[i]; {
-		case a.source != l.fresh[eldest].source:
-			eldest = i
+		case a.source != l.fresh[firstSibling].source:
+			firstSibling = i
 		case s.order == forward:
-			copy(l.fresh[eldest+1:], l.fresh[eldest:i])
-			l.fresh[eldest] = a
+			copy(l.fresh[firstSibling+1:], l.fresh[firstSibling:i])
+			l.fresh[firstSibling] = a
 		default:
-			j := eldest + l.below(i-eldest+1)
+			j := firstSibling + l.Below(i-firstSibling+1)
 			l.fresh[i], l.fresh[j] = l.fresh[j], a
 		}
 	}
 	s.mu.Lock()
-	place, n := s.tail, node(s.trail.len)
-	s.tail, s.trail.len = s.tail+len(l.fresh), s.trail.len+len(l.fresh)
+	place, n := s.tail, node(s.paths.len)
+	s.tail, s.paths.len = s.tail+len(l.fresh), s.paths.len+len(l.fresh)
 	s.mu.Unlock()
 	for _, a := range l.fresh {
 		from, _ := span(l.sources, int(a.source))
 		state, parent := l.successor(int(a.successor)), first+int(a.source)
-		s.trail.steps.Items[n] = step{s.roundNodes[parent], a.successor - uint32(from)}
+		s.paths.steps.Items[n] = branch{s.roundNodes[parent], a.successor - uint32(from)}
 		copy(s.states.Items[place*s.size:], state)
-		s.nodes.Items[place], s.ghosts.Items[place] = n, a.ghost
-		if s.scout != nil {
-			s.scout.observe(l.at(s.round, parent), state, n)
+		s.nodes.Items[place], s.revisits.Items[place] = n, a.revisit
+		if s.features != nil {
+			s.features.observe(l.at(s.round, parent), state, n)
 		}
 		place, n = place+1, n+1
 	}

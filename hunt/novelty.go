@@ -6,6 +6,7 @@ import (
 	"math/bits"
 
 	"pmc/internal/offheap"
+	"pmc/internal/splitmix"
 )
 
 const (
@@ -19,32 +20,32 @@ const (
 	recent    = 16
 )
 
-// A scout keeps states from which to start searches. A feature is a value of a field, or two such that are seen
-// together while one is rare. The scout counts the steps that bring each feature about, and keeps a state that
+// A novelty index keeps states from which to start searches. A feature is a value of a field, or two such that are seen
+// together while one is rare. The novelty index counts the steps that bring each feature about, and keeps a state that
 // shows it: the first, and a fresh one whenever the count has grown eightfold, lest the first be a dead end.
-type scout struct {
+type noveltyIndex struct {
 	size   int
 	fields []Field
 	owner  [][32]int32 // by word and bit, the number of the field, or -1
 
 	// Features are hashed to slots: single ones to the first half, pairs to the second. A collision hides one.
-	counts offheap.Block[uint32]
-	camps  offheap.Block[int32] // by slot, the number of the camp plus one
+	counts    offheap.Block[uint32]
+	exemplars offheap.Block[int32] // by slot, the number of the exemplar plus one
 
-	// A camp is a kept state.
+	// An exemplar is a kept state.
 	states offheap.Block[byte]
 	nodes  []node
 	slots  []uint32
 	visits []uint32
-	kinds  [2][]int32 // the camps of single features and of pairs, in the order of their discovery
+	kinds  [2][]int32 // the exemplars of single features and of pairs, in the order of their discovery
 
 	discoveries uint64
 }
 
-// newScout takes about the given bytes.
-func newScout(s *stepper, bytes int) *scout {
-	c := &scout{size: s.size, owner: make([][32]int32, s.size/4)}
-	c.counts, c.camps = offheap.NewBlock[uint32](2<<slotBits, true), offheap.NewBlock[int32](2<<slotBits, true)
+// newNoveltyIndex takes about the given bytes.
+func newNoveltyIndex(s *stepper, bytes int) *noveltyIndex {
+	c := &noveltyIndex{size: s.size, owner: make([][32]int32, s.size/4)}
+	c.counts, c.exemplars = offheap.NewBlock[uint32](2<<slotBits, true), offheap.NewBlock[int32](2<<slotBits, true)
 	c.states = offheap.NewBlock[byte](min(max(bytes/(s.size+32), 2), 2<<slotBits)*s.size, true)
 	c.fields = append(c.fields, s.Fields...)
 	for i := 0; i < s.modelSize && len(s.Fields) == 0; i++ {
@@ -66,21 +67,21 @@ func newScout(s *stepper, bytes int) *scout {
 	return c
 }
 
-func (c *scout) free() {
+func (c *noveltyIndex) free() {
 	c.counts.Free()
-	c.camps.Free()
+	c.exemplars.Free()
 	c.states.Free()
 }
 
-// forget drops all that the scout knows.
-func (c *scout) forget() {
+// forget drops all that the novelty index knows.
+func (c *noveltyIndex) forget() {
 	clear(c.counts.Items)
-	clear(c.camps.Items)
+	clear(c.exemplars.Items)
 	c.nodes, c.slots, c.visits, c.kinds = nil, nil, nil, [2][]int32{}
 }
 
 // feature returns a hash of a field and its value in a state.
-func (c *scout) feature(i int, state []byte) uint64 {
+func (c *noveltyIndex) feature(i int, state []byte) uint64 {
 	f := c.fields[i]
 	value := uint64(binary.LittleEndian.Uint32(state[f.Offset/32*4:])>>(f.Offset%32)) & (1<<f.Width - 1)
 	if value >= 1<<exactWidth {
@@ -92,7 +93,7 @@ func (c *scout) feature(i int, state []byte) uint64 {
 }
 
 // observe takes a step to a state that is new to a search. It reports whether the step shows a new value.
-func (c *scout) observe(parent, state []byte, n node) (novel bool) {
+func (c *noveltyIndex) observe(parent, state []byte, n node) (novel bool) {
 	for word := range c.owner {
 		changed := binary.LittleEndian.Uint32(parent[4*word:]) ^ binary.LittleEndian.Uint32(state[4*word:])
 		for changed != 0 {
@@ -119,7 +120,7 @@ func (c *scout) observe(parent, state []byte, n node) (novel bool) {
 	return novel
 }
 
-func (c *scout) count(slot uint32, state []byte, n node) uint32 {
+func (c *noveltyIndex) count(slot uint32, state []byte, n node) uint32 {
 	count := min(c.counts.Items[slot], math.MaxUint32-1) + 1
 	c.counts.Items[slot] = count
 	if count&(count-1) == 0 && bits.TrailingZeros32(count)%3 == 0 {
@@ -128,50 +129,50 @@ func (c *scout) count(slot uint32, state []byte, n node) uint32 {
 	return count
 }
 
-func (c *scout) keep(slot uint32, state []byte, n node) {
-	camp, kind := int(c.camps.Items[slot])-1, slot>>slotBits
-	if camp < 0 {
+func (c *noveltyIndex) keep(slot uint32, state []byte, n node) {
+	exemplar, kind := int(c.exemplars.Items[slot])-1, slot>>slotBits
+	if exemplar < 0 {
 		capacity := len(c.states.Items) / c.size
-		if camp = len(c.nodes); camp == capacity || kind == 1 && len(c.kinds[1]) >= capacity/2 {
+		if exemplar = len(c.nodes); exemplar == capacity || kind == 1 && len(c.kinds[1]) >= capacity/2 {
 			return
 		}
 		c.nodes, c.slots, c.visits = append(c.nodes, 0), append(c.slots, slot), append(c.visits, 0)
-		c.camps.Items[slot], c.kinds[kind] = int32(camp+1), append(c.kinds[kind], int32(camp))
+		c.exemplars.Items[slot], c.kinds[kind] = int32(exemplar+1), append(c.kinds[kind], int32(exemplar))
 		c.discoveries += uint64(1 - kind)
 	}
-	c.nodes[camp] = n
-	copy(c.states.Items[camp*c.size:], state)
+	c.nodes[exemplar] = n
+	copy(c.states.Items[exemplar*c.size:], state)
 }
 
 // pick returns a kept state, the best of a few: it favours features that are rare, recent and seldom picked.
 // The state is valid until the next observation, and nil if there is none.
-func (c *scout) pick(r *random) ([]byte, node) {
+func (c *noveltyIndex) pick(r *splitmix.Source) ([]byte, node) {
 	const contenders = 6
-	camps := c.kinds[0]
-	if len(c.kinds[1]) > 0 && r.below(3) == 0 {
-		camps = c.kinds[1]
+	exemplars := c.kinds[0]
+	if len(c.kinds[1]) > 0 && r.Below(3) == 0 {
+		exemplars = c.kinds[1]
 	}
-	if len(camps) == 0 {
+	if len(exemplars) == 0 {
 		return nil, 0
 	}
-	latest := camps[max(len(camps)-recent, 0):]
+	latest := exemplars[max(len(exemplars)-recent, 0):]
 	best, least := 0, math.Inf(1)
 	for i := range contenders {
-		among := camps
+		among := exemplars
 		if i%2 == 1 {
 			among = latest
 		}
-		camp := int(among[r.below(len(among))])
-		if score := float64(c.counts.Items[c.slots[camp]]) * float64(c.visits[camp]+1); score < least {
-			best, least = camp, score
+		exemplar := int(among[r.Below(len(among))])
+		if score := float64(c.counts.Items[c.slots[exemplar]]) * float64(c.visits[exemplar]+1); score < least {
+			best, least = exemplar, score
 		}
 	}
 	c.visits[best]++
 	return c.states.Items[best*c.size:][:c.size], c.nodes[best]
 }
 
-// compact compacts a trail for some nodes and for those of the scout, which may be nil.
-func (c *scout) compact(t *trail, nodes []node) {
+// compact compacts a tree of paths for some nodes and for those of the novelty index, which may be nil.
+func (c *noveltyIndex) compact(t *pathTree, nodes []node) {
 	roots := [][]node{nodes}
 	if c != nil {
 		roots = append(roots, c.nodes)
