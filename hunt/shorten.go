@@ -203,7 +203,7 @@ func (c *candidates) Pop() any          { *c = (*c)[:len(*c)-1]; return nil }
 // finds the best way among the states near the lasso, and cutShort finds ways that lead far from them.
 func (s *shortening) lasso(best *graph.ImplicitLasso) (_ *graph.ImplicitLasso, err error) {
 	// The states that the swarm may look at are in proportion to what there is to gain.
-	const rounds, leastBytes, bytesPerByte = 4, 1 << 20, 1 << 10
+	const rounds, leastBytes, bytesPerByte = 4, 4 << 20, 1 << 10
 	g := productGraph{s.stepper, []graph.Expander{s.stepper}}
 	for range rounds {
 		bytes := max(leastBytes, min(len(best.Prefix)+len(best.Cycle), s.spare/bytesPerByte)*bytesPerByte)
