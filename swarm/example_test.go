@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"log"
 
+	"pmc/automaton"
 	"pmc/graph"
+	"pmc/hashing"
 	"pmc/swarm"
 )
 
@@ -50,4 +52,47 @@ func Example() {
 		fmt.Print(" ", e.To)
 	}
 	// Output: 0 1 2 3, then for ever 4 5 3
+}
+
+// A dial is a state of one byte that goes up by 3 or by 5, modulo 8. An edge that reaches 7 is in acceptance set 0.
+type dial struct{}
+
+func (dial) StateSize() int                  { return 1 }
+func (dial) Sets() int                       { return 1 }
+func (dial) Condition() *automaton.Condition { return nil }
+func (dial) Expander(int) graph.Expander     { return dial{} }
+
+func (dial) Expand(state []byte, _ func() []byte) (targets []byte, marks []automaton.Marks, _ error) {
+	for _, turn := range []byte{3, 5} {
+		target := (state[0] + turn) % 8
+		targets, marks = append(targets, target), append(marks, automaton.Marks(target/7))
+	}
+	return targets, marks, nil
+}
+
+// A graph that is too large to store can be searched on a lossy table.
+func ExampleLossy() {
+	ctx := context.Background()
+	s, err := swarm.NewLossy(dial{}, 2, 1<<20)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer s.Close()
+	table := hashing.NewBitstate(20, 3, 0)
+	defer table.Close()
+
+	if err := s.Start([]byte{0}, table, swarm.LossyOptions{Algorithm: swarm.Mixed}); err != nil {
+		fmt.Println(err)
+		return
+	}
+	if outcome, err := s.Run(ctx, 0); err != nil || outcome != swarm.NonEmpty {
+		fmt.Println(outcome, err)
+		return
+	}
+	lasso, err := s.Lasso(ctx)
+	if err == nil {
+		lasso, err = swarm.Shorten(ctx, dial{}, lasso, 1<<20)
+	}
+	fmt.Println(lasso, err)
+	// Output: &{[0 5] [2 7]} <nil>
 }
