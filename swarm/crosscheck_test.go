@@ -292,3 +292,49 @@ func TestASetWithAllMarksNeverDies(t *testing.T) {
 		t.Errorf("the second worker says %v, %v", s.workers[1].outcome, err)
 	}
 }
+
+// A check that misses a cycle in one order of edges is saved by any other cycle, and large graphs have many.
+func TestLoneWorkersAgreeWithTheOracleOnTinyGraphsWithOneEdgeInEachSet(t *testing.T) {
+	t.Parallel()
+	graphs := uint64(8000)
+	if interleaving {
+		graphs = 300
+	}
+	for seed := *firstSeed; seed < *firstSeed+graphs**soak; seed++ {
+		r := rand.New(rand.NewPCG(seed, 6))
+		edges, sets := make(table, 4+r.IntN(4)), 1+r.IntN(4)/3
+		// Each state hangs on an earlier one, and then a few edges lead back or across.
+		n := len(edges)
+		for s := 1; s < n; s++ {
+			parent := r.IntN(s)
+			edges[parent] = append(edges[parent], edge(s, 0))
+		}
+		for range 2 + r.IntN(n) {
+			s := 1 + r.IntN(n-1)
+			edges[s] = append(edges[s], edge((s+1+r.IntN(n-1))%n, 0))
+		}
+		for set := range sets {
+			from := edges[r.IntN(2)*r.IntN(n)]
+			if len(from) > 0 {
+				from[r.IntN(len(from))].Marks |= 1 << set
+			}
+		}
+		g := edges.graph(sets, 0)
+		want := oracle(edges, g).want
+		for _, algorithm := range Algorithms() {
+			if got, _, err := Simulate(t.Context(), g, Options{Algorithm: algorithm, Workers: 1, Seed: seed}); got != want || err != nil {
+				t.Fatalf("seed %d, %s: got %v, %v, want %v", seed, algorithm, got, err, want)
+			}
+		}
+	}
+}
+
+func TestACycleThroughAFinishedStateWithAStaleLowlinkIsFound(t *testing.T) {
+	// State 2 may be finished before state 1 is known to lead back to the root. The accepting edge comes to it later.
+	g := table{{edge(1, 0), edge(3, 1)}, {edge(2, 0), edge(0, 0)}, {edge(1, 0)}, {edge(2, 0)}}.graph(1, 0)
+	for _, algorithm := range Algorithms() {
+		for seed := range uint64(32) {
+			found(t, g, Options{Algorithm: algorithm, Workers: 1, Seed: seed})
+		}
+	}
+}
