@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"pmc/engine/internal/problem"
@@ -33,15 +34,15 @@ func Hunt(ctx context.Context, m *Model, options Options, properties ...Property
 	if err != nil {
 		return nil, err
 	}
-	method, err := lossy.Hunt(o, len(jobs)) // after compiling, since it shares out the memory that is left
-	for i, job := range jobs {
-		if job.Problem.Property.Kind == problem.CTL {
-			return nil, fmt.Errorf("a hunt looks for a bad run, which cannot refute %q; check decides CTL", job.Problem.Property)
-		}
-		jobs[i].Methods = []search.Method{method}
+	if i := slices.IndexFunc(jobs, func(job schedule.Job) bool { return job.Problem.Property.Kind == problem.CTL }); i >= 0 {
+		return nil, fmt.Errorf("a hunt looks for a bad run, which cannot refute %q; check decides CTL", jobs[i].Problem.Property)
 	}
+	method, err := lossy.Hunt(o, len(jobs)) // after compiling, since it shares out the memory that is left
 	if err != nil {
 		return nil, err
+	}
+	for i := range jobs {
+		jobs[i].Methods = []search.Method{method}
 	}
 	results, err := schedule.Together(ctx, o, jobs)
 	if err != nil {

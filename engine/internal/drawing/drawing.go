@@ -78,8 +78,8 @@ type vertex struct {
 	automaton int
 }
 
-// A way is a chain from a state.
-type way struct {
+// A successor is where one chain from a state leads, with its moves.
+type successor struct {
 	to    string
 	moves []witness.Move
 	fault *ir.Fault
@@ -121,13 +121,13 @@ func (d *drawing) expand(ctx context.Context, from int) error {
 	state := []byte(v.state)
 	seen := d.Interpreter.Observe(state)
 	node, steps := d.node(v, seen), []automaton.Edge{{}}
-	ways, err := d.waysFrom(ctx, state)
+	successors, err := d.successorsOf(ctx, state)
 	if d.bad != nil {
 		if steps = d.reading(v.automaton, seen.Letter); seen.Dead {
-			ways = []way{{to: v.state}}
+			successors = []successor{{to: v.state}}
 		}
 	}
-	for _, w := range ways {
+	for _, w := range successors {
 		if w.fault != nil {
 			d.graph.Edges = append(d.graph.Edges, Edge{From: from, To: -1, Moves: w.moves, Failure: d.Failure(w.fault)})
 			continue
@@ -179,8 +179,8 @@ func (d *drawing) reading(state int, letter automaton.Letter) (edges []automaton
 	return edges
 }
 
-// waysFrom returns the chains from a state. Of those that meet, only the first goes on.
-func (d *drawing) waysFrom(ctx context.Context, state []byte) (ways []way, _ error) {
+// successorsOf returns the chains from a state. Of those that meet, only the first goes on.
+func (d *drawing) successorsOf(ctx context.Context, state []byte) (successors []successor, _ error) {
 	const mostMoves = 1 << 20
 	left := mostMoves
 	_, err := d.Search(ctx, state, func(chain walk.Chain) bool {
@@ -189,21 +189,21 @@ func (d *drawing) waysFrom(ctx context.Context, state []byte) (ways []way, _ err
 		case last.Outgrows():
 			d.needs = append(d.needs, last.Fault.Need)
 		case chain.Loops || last.To.Holder == nil:
-			w := way{to: string(last.To.State), fault: last.Fault}
+			w := successor{to: string(last.To.State), fault: last.Fault}
 			if chain.Loops {
 				w.to = string(state)
 			}
 			for _, h := range chain.Hops {
 				w.moves = append(w.moves, d.Moves(h.Transition)...)
 			}
-			ways, left = append(ways, w), left-len(chain.Hops)
+			successors, left = append(successors, w), left-len(chain.Hops)
 		}
 		return left < 0
 	})
 	if err == nil && left < 0 {
 		err = fmt.Errorf("%s: the steps from one state are too many to draw", d.problem.Model.File())
 	}
-	return ways, err
+	return successors, err
 }
 
 func (d *drawing) markAccepting() {

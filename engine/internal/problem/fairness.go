@@ -115,6 +115,7 @@ func (p *Problem) compileFairness() error {
 	if p.Actions = all; len(all) == 0 {
 		return nil
 	}
+	p.Wrapped = true
 	p.newModel, err = p.Noting(actions.Words(len(all)), func(program *ir.Program) func(*ir.Transition) []uint32 {
 		same, _ := p.actionsFor(program) // the programs are equal, so it cannot fail
 		table := NewActionTable(same)

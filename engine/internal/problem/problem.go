@@ -50,6 +50,9 @@ type Problem struct {
 	// Actions are those that runs must be fair to.
 	Actions []Action
 
+	// Wrapped is set if searches do not run on the plain model of Machine. For a reduction, that includes the work
+	// of those before it in the chain.
+	Wrapped  bool
 	newModel ModelMaker // of the machine, before any reduction wraps it
 	chain    *chain
 }
@@ -85,7 +88,7 @@ func (p *Problem) compile() (err error) {
 	if p.Machine, err = p.newMachine(nil); err != nil {
 		return err
 	}
-	p.newModel = Native(p.Machine)
+	p.newModel, p.Wrapped = Native(p.Machine), false
 	if claim := p.Machine.Program.Claim; claim != nil {
 		p.Bad = claim.Automaton
 	}
@@ -143,8 +146,9 @@ func (p *Problem) Noting(words int, prepare func(*ir.Program) func(*ir.Transitio
 }
 
 // On returns the problem whose searches run on another model with the same states, such as a part of its own.
+// That model is for this program only: a problem that grows from the result has its own again.
 func (p *Problem) On(model ModelMaker) *Problem {
-	q := *p
-	q.newModel = model
-	return &q
+	q := p.derive()
+	q.newModel, q.Wrapped = model, true
+	return q
 }

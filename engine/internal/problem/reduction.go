@@ -36,6 +36,7 @@ type Refusal struct {
 // A Link is a reduction of one problem. It is safe for concurrent use.
 type Link interface {
 	// Wrap returns the maker of the reduced model, given that of the model before this link.
+	// A link that changes the model must not claim AllStates.
 	Wrap(ModelMaker) ModelMaker
 	// Coverage says what the states of the reduced model show of those of the problem's machine.
 	Coverage() Coverage
@@ -98,9 +99,14 @@ func (c *chain) renewed() *chain {
 func (p *Problem) stages() []stage {
 	p.chain.once.Do(func() {
 		stages := slices.Clone(p.chain.stages)
-		for i := range stages {
-			if s := &stages[i]; !s.refusal.Lasting {
-				s.link, s.refusal = s.reduction.Apply(p)
+		for i, soFar := 0, p; i < len(stages); i++ {
+			s := &stages[i]
+			if !s.refusal.Lasting {
+				s.link, s.refusal = s.reduction.Apply(soFar)
+			}
+			if s.link != nil && s.link.Coverage() != AllStates {
+				soFar = new(*p)
+				soFar.Wrapped = true
 			}
 		}
 		p.chain.applied.Store(&stages)
@@ -146,14 +152,16 @@ func (r *Run) Lifted(ctx context.Context) (_ *Run, err error) {
 }
 
 // WithAllStates returns the problem without the reductions that leave out states of its machine.
-// The reason goes into the report.
+// No problem that is derived from it gets them back. The reason goes into the report.
 func (p *Problem) WithAllStates(reason string) *Problem {
 	q := *p
 	q.chain = &chain{stages: slices.Clone(p.stages())}
-	for i, s := range q.chain.stages {
+	for i := range q.chain.stages {
+		s := &q.chain.stages[i]
 		if s.link != nil && s.link.Coverage() != AllStates {
-			q.chain.stages[i] = stage{reduction: s.reduction, refusal: Refusal{Reason: reason, Lasting: true}}
+			s.link, s.refusal.Reason = nil, reason
 		}
+		s.refusal.Lasting = s.link == nil
 	}
 	return &q
 }

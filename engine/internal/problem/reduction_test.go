@@ -32,7 +32,10 @@ func (s spy) Keeps(p Property) (bool, Refusal) {
 	return true, Refusal{}
 }
 
-func (s spy) Apply(*Problem) (Link, Refusal) {
+func (s spy) Apply(p *Problem) (Link, Refusal) {
+	if p.Wrapped {
+		s.note("wrapped before")
+	}
 	if s.note("apply"); s.refusal.Reason != "" {
 		return nil, s.refusal
 	}
@@ -85,6 +88,27 @@ func TestAChainWrapsInOrderAndLiftsInReverse(t *testing.T) {
 	}
 	if whole := p.WithAllStates("it is small"); whole.Coverage() != AllStates || !strings.HasPrefix(whole.Summary().Reason, "a; no c, as it is small") {
 		t.Errorf("with all states, the summary is %+v", whole.Summary())
+	}
+}
+
+func TestAReductionIsToldWhenTheModelIsNotThePlainOne(t *testing.T) {
+	var log []string
+	p := newSource(t, Safety, spy{name: "a", log: &log, coverage: SomeStates}, spy{name: "b", log: &log, coverage: AllStates})
+	if p.Summary(); slices.Contains(log, "wrapped before a") || !slices.Contains(log, "wrapped before b") {
+		t.Errorf("in the chain, the calls are %q", log)
+	}
+	if p.On(Native(p.Machine)).Summary(); !slices.Contains(log, "wrapped before a") {
+		t.Errorf("on another model, the calls are %q", log)
+	}
+}
+
+func TestAProblemWithAllStatesTriesNoRefusedReductionAgain(t *testing.T) {
+	var log []string
+	p := newSource(t, Safety, spy{name: "a", log: &log, refusal: Refusal{Reason: "not now"}}, spy{name: "b", log: &log, coverage: SomeStates})
+	whole := p.WithAllStates("")
+	log = nil
+	if coverage := whole.On(Native(p.Machine)).Coverage(); coverage != AllStates || log != nil {
+		t.Errorf("the coverage is %d, after the calls %q", coverage, log)
 	}
 }
 

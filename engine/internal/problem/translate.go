@@ -33,9 +33,10 @@ func (p *Problem) Placed(err error) error {
 }
 
 // WithLTL returns the problem of an LTL formula over the same propositions, under the same fairness to actions.
-// Its reductions are those of p, so they must keep the new formula too.
+// The program is that of p, so what the compiler has merged must keep the new formula too.
 func (p *Problem) WithLTL(skeleton *logic.Formula) *Problem {
-	q := *p
+	q := p.derive()
 	q.Property.Kind, q.Skeleton, q.Bad, q.premises = LTL, skeleton, nil, nil
-	return &q
+	q.Request.Stutters = p.Request.Stutters && !countsSteps(skeleton)
+	return q
 }

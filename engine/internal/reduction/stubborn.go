@@ -23,6 +23,9 @@ func (stubbornSets) Keeps(p problem.Property) (bool, problem.Refusal) { return k
 func (stubbornSets) Ask(*ir.Request) {}
 
 func (stubbornSets) Apply(p *problem.Problem) (problem.Link, problem.Refusal) {
+	if p.Wrapped {
+		return nil, problem.Refusal{Reason: "the search does not run on the plain program"}
+	}
 	if p.Property.Linear() && !p.Request.Stutters {
 		if invariant, decided := reduce.Stutters(p.Bad); !decided {
 			return nil, problem.Refusal{Reason: "the property may count steps, and is too complex to tell"}
@@ -45,7 +48,7 @@ func (stubbornSets) Apply(p *problem.Problem) (problem.Link, problem.Refusal) {
 type stubbornLink struct{ plan *reduce.Plan }
 
 // Wrap has to know which transition each edge takes. So it runs a tagged copy of the machine in place of the model
-// that it is given, and only links that leave the model as it is may come before it.
+// that it is given, which Apply has seen to be the plain one.
 func (l stubbornLink) Wrap(problem.ModelMaker) problem.ModelMaker {
 	return func() (statespace.Model, func()) {
 		tagged, free := problem.Native(l.plan.Tagged())()

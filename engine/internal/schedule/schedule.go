@@ -79,10 +79,12 @@ func try(ctx context.Context, t *search.Task, methods []search.Method) (r Result
 			break
 		}
 	}
-	if ctx.Err() != nil { // a run that comes at the last moment is not lost
+	if ctx.Err() != nil { // a run that was found at the last moment is still confirmed
 		ctx = context.WithoutCancel(ctx)
 	}
 	switch {
+	case r.Verdict == search.Proved && t.Options.Lossy():
+		err = bug.Errorf("a search on a lossy store claims a proof")
 	case r.Run != nil && r.Run.Claim != nil:
 		r.Shown, err = witness.Confirm(ctx, r.Run)
 	case r.Run != nil:

@@ -60,3 +60,38 @@ func TestARefutationNeedsARunThatReplays(t *testing.T) {
 		}
 	}
 }
+
+func TestASearchThatIsSlowToStopAtALimitIsStillInconclusive(t *testing.T) {
+	// The caller's deadline passes after the search was stopped at a limit, and the search ends only with the test.
+	ctx, release := &expiring{Context: context.Background(), done: make(chan struct{})}, make(chan struct{})
+	defer close(release)
+	o := search.Options{Workers: 1, Memory: 1 << 40}
+	s := &supervisor{options: o, monitor: search.NewMonitor(o)}
+	s.limit.Store(&stateLimit{reason: "it is endless"})
+	_, cut, err := supervise(ctx, s, func(inner context.Context) (int, error) {
+		<-inner.Done()
+		close(ctx.done)
+		<-release
+		return 0, inner.Err()
+	})
+	if err != nil || cut == nil || cut.Verdict != search.Unknown || cut.Reason != "it is endless" {
+		t.Errorf("got %+v and %v", cut, err)
+	}
+}
+
+// An expiring context passes its deadline when done is closed.
+type expiring struct {
+	context.Context
+	done chan struct{}
+}
+
+func (c *expiring) Done() <-chan struct{} { return c.done }
+
+func (c *expiring) Err() error {
+	select {
+	case <-c.done:
+		return context.DeadlineExceeded
+	default:
+		return nil
+	}
+}

@@ -63,7 +63,7 @@ func supervise[T any](outer context.Context, s *supervisor, work func(context.Co
 			return err
 		})
 	}()
-	err := s.wait(outer, done, stop)
+	err := s.wait(outer, ctx, done, stop)
 	if err == nil {
 		return found, nil, nil
 	}
@@ -73,9 +73,9 @@ func supervise[T any](outer context.Context, s *supervisor, work func(context.Co
 	return answer, nil, err
 }
 
-// wait returns the error of the search, or that of the caller's context if the search is slow to heed it.
+// wait returns the error of the search, or that of its context if it is slow to heed the caller's.
 // A search that the supervisor has stopped is waited for, since the next one needs its memory.
-func (s *supervisor) wait(caller context.Context, done <-chan error, stop context.CancelCauseFunc) error {
+func (s *supervisor) wait(caller, ctx context.Context, done <-chan error, stop context.CancelCauseFunc) error {
 	timer := time.NewTimer(memoryPeriod)
 	defer timer.Stop()
 	for {
@@ -87,7 +87,7 @@ func (s *supervisor) wait(caller context.Context, done <-chan error, stop contex
 			case err := <-done:
 				return err
 			case <-time.After(grace):
-				return caller.Err()
+				return ctx.Err()
 			}
 		case now := <-timer.C:
 			timer.Reset(s.look(now, stop))

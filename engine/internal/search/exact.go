@@ -17,13 +17,17 @@ type SpaceMethod func(ctx context.Context, t *Task, space *product.Space) (Outco
 
 // Exact returns the method that runs m on an exact store, with as much room in a state as the model turns out to need.
 func Exact(m SpaceMethod) Method {
-	return Growing(OnStore(func(ctx context.Context, t *Task, space *product.Space) (Outcome, error) {
+	once := OnStore(func(ctx context.Context, t *Task, space *product.Space) (Outcome, error) {
 		o, err := m(ctx, t, space)
 		if err == nil && o.Verdict == Proved && t.Inspect != nil {
 			err = t.Inspect(ctx, t, space, o)
 		}
 		return o, err
-	}))
+	})
+	return Growing(func(ctx context.Context, t *Task) (Outcome, error) {
+		t.Monitor.Searching(t.Problem)
+		return once(ctx, t)
+	})
 }
 
 // Growing returns the method that starts m again, on a program with more room, whenever it has stopped at a state
@@ -31,7 +35,6 @@ func Exact(m SpaceMethod) Method {
 func Growing(m Method) Method {
 	return func(ctx context.Context, t *Task) (o Outcome, _ error) {
 		err := t.Problem.UntilItFits(func(p *problem.Problem) (needs []ir.Need, err error) {
-			t.Monitor.Searching(p)
 			if o, err = m(ctx, t.On(p)); err != nil || o.Incomplete == nil {
 				return nil, err
 			}

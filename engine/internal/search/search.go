@@ -53,6 +53,9 @@ type Search struct {
 	err     error
 }
 
+// errNoOutcome is the error of a method that returns no verdict, or whose goroutine exits without returning.
+var errNoOutcome = bug.Errorf("a search has ended without an outcome")
+
 // Start returns a search that has done nothing yet. The caller must Close it.
 func Start(ctx context.Context, t *Task, method Method) *Search {
 	ctx, cancel := context.WithCancel(ctx)
@@ -62,13 +65,14 @@ func Start(ctx context.Context, t *Task, method Method) *Search {
 	go func() {
 		defer close(s.ended)
 		defer s.meter.leave()
+		s.err = errNoOutcome
 		s.meter.spend(0) // waits for the first ration
 		s.err = bug.Guard(func() (err error) {
 			if err = ctx.Err(); err == nil {
 				s.outcome, err = method(ctx, t)
 			}
 			if err == nil && s.outcome.Verdict == NotYet {
-				err = bug.Errorf("a search has ended without an outcome")
+				err = errNoOutcome
 			}
 			return err
 		})

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"errors"
+	"runtime"
 	"sync/atomic"
 	"testing"
 
@@ -88,6 +89,7 @@ func TestNothingButAReturnedProofIsAProof(t *testing.T) {
 	}{
 		"no outcome": {t.Context(), func(context.Context, *Task) (Outcome, error) { return Outcome{}, nil }, bug.Err},
 		"a panic":    {t.Context(), func(context.Context, *Task) (Outcome, error) { panic("for the test") }, bug.Err},
+		"an exit":    {t.Context(), func(context.Context, *Task) (Outcome, error) { runtime.Goexit(); return Complete(true), nil }, bug.Err},
 		"a worker's panic": {t.Context(), func(ctx context.Context, t *Task) (Outcome, error) {
 			return Complete(true), t.Parallel(ctx, 3, func(context.Context, int) error { panic("for the test") })
 		}, bug.Err},

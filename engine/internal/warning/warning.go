@@ -42,7 +42,7 @@ const (
 	mostAllowance  = 50_000_000
 	leastAllowance = 2_000_000
 	// A step of a model can take any time, so time has a bound too. It is far above what the budget buys.
-	leastPatience = 2 * time.Second
+	leastTime = 2 * time.Second
 )
 
 // A Finder finds the warnings for the properties of one check, one after the other. It speaks of each statement once.
@@ -61,7 +61,7 @@ func (w *Finder) Find(ctx context.Context, p *problem.Problem, space *product.Sp
 	}
 	share, small := smallSearch/float64(max(searched.States, smallSearch)), searched.States <= smallSearch
 	budget := int(searched.Transitions) + int(max(mostAllowance*share*share, leastAllowance))
-	ctx, cancel := context.WithTimeout(ctx, max(leastPatience, 10*time.Duration(budget)))
+	ctx, cancel := context.WithTimeout(ctx, max(leastTime, 10*time.Duration(budget)))
 	defer cancel()
 	c := census.New(p.Machine, budget)
 	inquiry := askProperty(p, c)

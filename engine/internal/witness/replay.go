@@ -33,23 +33,23 @@ type replay struct {
 type branch struct {
 	steps   int
 	at      walk.Position
-	chain   *trail    // the positions since the last state of the model, which is the first of them
-	fault   *ir.Fault // of the last step
-	letters int       // of replay.word that belong to it
-	entry   []byte    // the state where the cycle starts
-	loop    int       // the number of letters before that state
-	cycle   *passage  // with fairness, the steps of the cycle so far, the last first
+	chain   *chainPart // the positions since the last state of the model, which is the first of them
+	fault   *ir.Fault  // of the last step
+	letters int        // of replay.word that belong to it
+	entry   []byte     // the state where the cycle starts
+	loop    int        // the number of letters before that state
+	cycle   *cycleStep // with fairness, the steps of the cycle so far, the last first
 }
 
-type trail struct {
+type chainPart struct {
 	walk.Position
-	before *trail
+	before *chainPart
 }
 
-type passage struct {
+type cycleStep struct {
 	from       walk.Position
 	transition *ir.Transition
-	before     *passage
+	before     *cycleStep
 }
 
 type branchKey struct {
@@ -103,10 +103,10 @@ func (r *replay) arrive(b *branch) error {
 		b.entry, b.loop = b.at.State, b.letters
 	}
 	if b.at.Holder != nil {
-		b.chain = &trail{b.at, b.chain}
+		b.chain = &chainPart{b.at, b.chain}
 		return nil
 	}
-	b.chain = &trail{Position: b.at}
+	b.chain = &chainPart{Position: b.at}
 	if r.problem.Property.Linear() && b.fault == nil {
 		r.word = append(r.word[:b.letters], r.Interpreter.Observe(b.at.State).Letter)
 		b.letters++
@@ -139,7 +139,7 @@ func (r *replay) advance(open []branch, b branch, step Step) ([]branch, error) {
 		next := b
 		next.at, next.fault = h.To, h.Fault
 		if b.entry != nil && len(r.problem.Actions) > 0 {
-			next.cycle = &passage{b.at, h.Transition, b.cycle}
+			next.cycle = &cycleStep{b.at, h.Transition, b.cycle}
 		}
 		switch {
 		case !sameValues(r.changes(h.From, h.To.State), step.Changes):
@@ -169,8 +169,8 @@ func (r *replay) triedBefore(b branch) bool {
 	return tried
 }
 
-// closeLoop reports whether a position inside a chain is on the trail, and moves it to the trail's start.
-func (t *trail) closeLoop(at *walk.Position) bool {
+// closeLoop reports whether a position inside a chain has come up in it before, and moves it to the chain's start.
+func (t *chainPart) closeLoop(at *walk.Position) bool {
 	loops := false
 	for ; t.before != nil; t = t.before {
 		loops = loops || t.Holder == at.Holder && bytes.Equal(t.State, at.State)
@@ -226,7 +226,7 @@ func (r *replay) judge(ctx context.Context, b branch) error {
 	return r.judgeFairness(ctx, b.cycle)
 }
 
-func (r *replay) judgeFairness(ctx context.Context, cycle *passage) error {
+func (r *replay) judgeFairness(ctx context.Context, cycle *cycleStep) error {
 	if cycle == nil { // nothing is assumed, or the run has ended and nothing can move
 		return nil
 	}

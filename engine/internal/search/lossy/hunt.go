@@ -16,6 +16,9 @@ import (
 // seedStride separates the seeds of the workers, so that hunts with nearby seeds have none in common.
 const seedStride = 1_000_003
 
+// seenAll is the reason of a hunt that has ended by itself.
+const seenAll = "one search saw every state that its 64-bit fingerprints tell apart; check can prove the property"
+
 // Hunt returns the method that runs an endless series of varied searches on each worker.
 // It is sized so that the given number of properties can be hunted at once.
 func Hunt(o search.Options, properties int) (search.Method, error) {
@@ -24,7 +27,6 @@ func Hunt(o search.Options, properties int) (search.Method, error) {
 		return nil, err
 	}
 	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
-		const seenAll = "one search saw every state that its 64-bit fingerprints tell apart; check can prove the property"
 		shared := &programs{byNeeds: xsync.NewMapOf[string, *program]()}
 		err := t.Parallel(ctx, o.Workers, func(ctx context.Context, worker int) error {
 			own := sizes
@@ -32,12 +34,11 @@ func Hunt(o search.Options, properties int) (search.Method, error) {
 			switch outcome, err := search.Growing(shared.worker(own))(ctx, t); {
 			case err != nil:
 				return err
-			case outcome.Verdict == search.Unknown && outcome.Reason != "":
+			case outcome.Reason == seenAll && t.Findings.Claimed(): // another worker may still be shortening a run
+				return nil
+			default:
 				return &search.Stop{Reason: outcome.Reason}
-			case !t.Findings.Claimed(): // or else another worker may still be shortening a run
-				return &search.Stop{Reason: seenAll}
 			}
-			return nil
 		})
 		if stop, stopped := errors.AsType[*search.Stop](err); stopped {
 			return outcomeOf(t, nil, stop.Reason)
@@ -58,25 +59,27 @@ type programs struct {
 type program struct {
 	log *hunt.Log // it outlives the model: one worker may be done before another starts
 
-	mu     sync.Mutex // held while the model is made or freed
-	target hunt.Problem
-	free   func()
-	users  int
+	mu      sync.Mutex // held while the model is made or freed
+	problem *problem.Problem
+	target  hunt.Problem
+	free    func()
+	users   int
 }
 
-// worker returns the method of one worker. Its outcome has no reason if it has seen every state.
+// worker returns the method of one worker.
 func (all *programs) worker(o hunt.Options) search.Method {
 	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
 		p, _ := all.byNeeds.LoadOrCompute(fmt.Sprint(t.Problem.Request.Needs), func() *program { return &program{log: hunt.NewLog()} })
-		target := p.acquire(t.Problem)
+		shared, target := p.acquire(t.Problem)
 		defer p.release()
+		t = t.On(shared)
 		all.show(t, p.log, target.Model.StateSize())
 		target.Judge, target.Turn = newJudge(ctx, t, again(t.Options, o)), t.Spend
 		err := hunt.Hunt(ctx, &target, o, p.log)
 		if t.Monitor.SampleMemory(); errors.Is(err, errEnough) { // which ends the other workers too
 			return search.Outcome{}, err
 		}
-		return outcomeOf(t, err, "")
+		return outcomeOf(t, err, seenAll)
 	}
 }
 
@@ -87,18 +90,21 @@ func (all *programs) show(t *search.Task, log *hunt.Log, stateSize int) {
 	defer all.mu.Unlock()
 	if needs := len(t.Problem.Request.Needs); needs >= all.mostNeeds {
 		all.mostNeeds = needs
+		t.Monitor.Searching(t.Problem)
 		t.Monitor.WatchLossy(t.Options, stateSize, log)
 	}
 }
 
-func (p *program) acquire(compiled *problem.Problem) hunt.Problem {
+// acquire is given a worker's own compilation, and returns the equal one that all its users share.
+func (p *program) acquire(own *problem.Problem) (*problem.Problem, hunt.Problem) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.users == 0 {
-		p.target, p.free = newTarget(compiled)
+		p.problem = own
+		p.target, p.free = newTarget(own)
 	}
 	p.users++
-	return p.target
+	return p.problem, p.target
 }
 
 func (p *program) release() {
@@ -106,7 +112,7 @@ func (p *program) release() {
 	defer p.mu.Unlock()
 	if p.users--; p.users == 0 {
 		p.free()
-		p.target, p.free = hunt.Problem{}, nil
+		p.problem, p.target, p.free = nil, hunt.Problem{}, nil
 	}
 }
 

@@ -22,6 +22,7 @@ func Search(ctx context.Context, t *search.Task) (search.Outcome, error) {
 		target, free := newTarget(t.Problem)
 		defer free()
 		log := hunt.NewLog()
+		t.Monitor.Searching(t.Problem)
 		t.Monitor.WatchLossy(t.Options, target.Model.StateSize(), log)
 		target.Judge, target.Turn = newJudge(ctx, t, ""), t.Spend
 		err := hunt.Search(ctx, &target, sizes, log)

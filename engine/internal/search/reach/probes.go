@@ -119,8 +119,13 @@ func (p *probes) settle(ctx context.Context, err error) (search.Outcome, error) 
 	if p.hit == nil || errors.Is(err, bug.Err) {
 		return search.Outcome{}, err
 	}
-	if flags, bad := p.violation(p.hit.Source); bad {
-		return search.RefutedBy(p.Problem.Path(p.hit.Path(ctx, false), flags)), nil
+	flags, bad := p.violation(p.hit.Source)
+	if !bad {
+		return search.StoppedAt(p.hit.State, p.hit.Source.Flags), nil
 	}
-	return search.StoppedAt(p.hit.State, p.hit.Source.Flags), nil
+	r := p.Problem.Path(p.hit.Path(ctx, false), flags)
+	if ctx.Err() != nil { // the scheduler will not wait until a large store is freed
+		return search.Outcome{Verdict: search.Refuted}, p.Findings.Submit(context.WithoutCancel(ctx), r, "")
+	}
+	return search.RefutedBy(r), nil
 }

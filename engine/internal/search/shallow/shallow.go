@@ -20,6 +20,7 @@ func Search(m search.SpaceMethod) search.Method {
 		if t.Options.KeepGoing || t.Problem.Coverage() == problem.AllStates {
 			return nothing, nil
 		}
+		t.Monitor.Searching(t.Problem)
 		part := reduce.Horizon(t.Problem.Machine, t.Problem.Property.Linear())
 		if part == nil {
 			return nothing, nil
