@@ -130,7 +130,7 @@ func (p *path) load() ([]graph.Edge, error) {
 		return p.refill()
 	}
 	p.at, p.loaded, p.lookingAhead = p.start(), true, p.shy
-	return p.fetch(p.state)
+	return p.fetch(p.state, 0)
 }
 
 // refill brings back the top, whose edges were forgotten, and a few frames below it. On the way back from a deep
@@ -141,43 +141,52 @@ func (p *path) refill() ([]graph.Edge, error) {
 		f := p.frames.at(i)
 		p.starts, p.soon = append(p.starts, len(p.edges)), append(p.soon, graph.Edge{To: f.state})
 		if f.next != exhausted {
-			edges, err := p.fetch(f.state)
+			edges, err := p.fetch(f.state, f.next)
 			if err != nil {
 				return nil, err
 			}
-			p.soon = append(p.soon, edges[f.next:]...)
+			p.soon = append(p.soon, edges...)
 		}
 	}
 	p.at, p.loaded, p.lookingAhead = p.start()+int(p.frames.top().next), true, false
 	return p.soon, nil
 }
 
-// fetch appends the edges of a state to the window, in the path's order, and returns them.
-func (p *path) fetch(s graph.State) ([]graph.Edge, error) {
+// fetch appends the edges of a state to the window, in the path's order, and returns those from next on.
+func (p *path) fetch(s graph.State, next uint32) ([]graph.Edge, error) {
+	start := len(p.edges)
 	all, err := appendEdges(p.cursor, s, p.edges)
 	if err != nil {
 		return nil, err
 	}
-	key := uint64(s)
+	p.edges = all
 	if p.pending != nil {
-		key = p.pending.store.held.Hash(int(s))
+		p.arrange(all[start:], p.pending.store.held.Hash(int(s)))
+		p.pending.prefetch(start, all[start+int(next):])
+	} else if !p.arrange(all[start:], uint64(s)) {
+		return nil, edgeToNone(s)
 	}
-	edges, random := all[len(p.edges):], p.order.at(key)
+	return all[start+int(next):], nil
+}
+
+// arrange shuffles the edges of the state with a number or hash, and leaves them the marks that count.
+// It reports whether all have a target.
+func (p *path) arrange(edges []graph.Edge, state uint64) bool {
+	acceptance, random, highest := p.acceptance, p.order.at(state), graph.State(0)
+	if p.order.unshuffled {
+		for i := range edges {
+			edges[i].Marks = acceptance.of(edges[i].Marks)
+		}
+		return true // only a lossy store asks for this order, and it has no use for None
+	}
 	for i, e := range edges {
-		if e.To == graph.None {
-			return nil, edgeToNone(s)
-		}
-		e.Marks = p.acceptance.of(e.Marks)
+		e.Marks, highest = acceptance.of(e.Marks), max(highest, e.To)
 		j := random >> 32 * uint64(i+1) >> 32
-		if p.order.unshuffled {
-			j = uint64(i)
-		}
 		edges[i] = edges[j]
 		edges[j] = e
 		random = random*6364136223846793005 + 1442695040888963407
 	}
-	p.edges = all
-	return edges, nil
+	return highest != graph.None
 }
 
 // appendEdges calls a cursor, and catches one that returns only the new edges. That would change the verdict.

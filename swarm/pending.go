@@ -20,7 +20,6 @@ type pendingEdges struct {
 	upper   []automaton.Marks // the words of marks after the first
 }
 
-// Successors also prefetches what will tell whether the targets are known.
 func (p *pendingEdges) Successors(s graph.State, edges []graph.Edge) ([]graph.Edge, error) {
 	l := p.store
 	var path func() []byte
@@ -31,7 +30,7 @@ func (p *pendingEdges) Successors(s graph.State, edges []graph.Edge) ([]graph.Ed
 	if err != nil {
 		return nil, err
 	}
-	start, level, asksRemoved := len(edges), l.level(s), l.asksRemoved()
+	start, level := len(edges), l.level(s)
 	p.targets, p.hashes, p.upper = append(p.targets[:start*l.size], targets...), p.hashes[:start], p.upper[:start*(l.words-1)]
 	for i := graph.State(0); len(marks) > 0; i, targets, marks = i+1, targets[l.size:], marks[l.words:] {
 		e, hash := graph.Edge{To: i, Marks: marks[0]}, xxhash.Sum64(targets[:l.size])
@@ -44,7 +43,16 @@ func (p *pendingEdges) Successors(s graph.State, edges []graph.Edge) ([]graph.Ed
 			p.upper = append(p.upper, marks[1:l.words]...)
 		}
 		edges, p.hashes = append(edges, e), append(p.hashes, hash)
+	}
+	return edges, nil
+}
 
+// prefetch starts to load what tells whether some targets are known. The edges of their state begin at start.
+func (p *pendingEdges) prefetch(start int, edges []graph.Edge) {
+	l := p.store
+	asksRemoved := l.asksRemoved()
+	for _, e := range edges {
+		hash := p.hashes[start+int(e.To)]
 		l.held.Prefetch(atLevel(hash, uint8(e.Label)))
 		if asksRemoved {
 			l.table.Prefetch(hash + uint64(l.removed))
@@ -53,7 +61,6 @@ func (p *pendingEdges) Successors(s graph.State, edges []graph.Edge) ([]graph.Ed
 			l.table.Prefetch(atLevel(hash, uint8(e.Label)) + uint64(l.blue))
 		}
 	}
-	return edges, nil
 }
 
 // forget drops the first edges of the window.
