@@ -48,6 +48,11 @@ func (w watched) Successors(s graph.State, edges []graph.Edge) ([]graph.Edge, er
 	return w.Graph.Cursor(0).Successors(s, edges)
 }
 
+// loneAlgorithms leaves out Mixed, which a lone worker takes for Couvreur.
+func loneAlgorithms() []swarm.Algorithm {
+	return slices.DeleteFunc(swarm.Algorithms(), func(a swarm.Algorithm) bool { return a == swarm.Mixed })
+}
+
 // compare runs every algorithm on a graph, in the same order of edges, and fails unless they agree.
 func compare(t *testing.T, g graph.Graph, seed uint64) (swarm.Outcome, []effort) {
 	t.Helper()
@@ -55,7 +60,7 @@ func compare(t *testing.T, g graph.Graph, seed uint64) (swarm.Outcome, []effort)
 		agreed  swarm.Outcome
 		efforts []effort
 	)
-	for i, algorithm := range swarm.Algorithms() {
+	for i, algorithm := range loneAlgorithms() {
 		w := watched{g, new(stateSet)}
 		outcome, stats, err := swarm.Simulate(t.Context(), w, swarm.Options{Algorithm: algorithm, Workers: 1, Seed: seed})
 		if err != nil || i > 0 && outcome != agreed {
@@ -116,7 +121,7 @@ func (y *tally) row(title string, digits int) string {
 }
 
 func heading(titles ...string) string {
-	for _, algorithm := range swarm.Algorithms() {
+	for _, algorithm := range loneAlgorithms() {
 		titles = append(titles, string(algorithm))
 	}
 	return "\n| " + strings.Join(titles, " | ") + " |\n" + strings.Repeat("|---", len(titles)) + "|\n"

@@ -1,8 +1,10 @@
 package hunt
 
 import (
+	"context"
 	"errors"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -310,5 +312,67 @@ func TestRunIntoATerminalStateNeedsNoCycle(t *testing.T) {
 	c.finite = true
 	if err := Hunt(t.Context(), q, Options{Bits: 20}, NewLog()); !errors.Is(err, errDone) || len(c.runs[0].Prefix) != 101 || len(c.runs[0].Cycle) != 0 {
 		t.Errorf("the hunt returns %v with %v", err, c.runs)
+	}
+}
+
+func TestWorkersOfASearchAnnounceAndSkipComponentsUnlessPrivate(t *testing.T) {
+	for _, name := range []string{"couvreur", "tau03-opt", "mixed"} {
+		for _, private := range []bool{false, true} {
+			q, _ := often(grid(2000), func(uint32) bool { return false })
+			ctx, stop := context.WithCancel(t.Context())
+			log, turns := NewLog(), 0
+			q.Turn = func(uint64) {
+				if turns++; turns > 2 && (private || log.Figures().Skipped > 0) {
+					stop()
+				}
+			}
+			err := Search(ctx, q, Options{Bits: 28, Algorithm: name, Workers: 2, Stack: 16 << 20, Private: private}, log)
+			if f := log.Figures(); !errors.Is(err, context.Canceled) || (f.Announced == 0) != private || (f.Skipped == 0) != private {
+				t.Errorf("%s, private: %v: the search returns %v with %+v", name, private, err, f)
+			}
+			stop()
+		}
+	}
+}
+
+func TestAHuntForACycleRepeatsWhateverTheBatchesAndTurns(t *testing.T) {
+	for _, name := range []string{"", "mixed", "se05"} {
+		var runs []Run
+		var figures []Figures
+		for _, batch := range []int{0, 7} {
+			m := cube(20)
+			m.batch = batch
+			q, c := often(m, func(s uint32) bool { return s*0x9e3779b1>>17 == 12345 })
+			if batch > 0 {
+				q.Turn = func(uint64) {}
+			}
+			log := NewLog()
+			if err := Hunt(t.Context(), q, Options{Bits: 22, Stack: 1 << 20, Algorithm: name, Seed: 3}, log); !errors.Is(err, errDone) {
+				t.Fatal(err)
+			}
+			runs, figures = append(runs, c.runs[0]), append(figures, log.Figures())
+		}
+		if !reflect.DeepEqual(runs[0], runs[1]) || figures[0] != figures[1] || figures[0].Searches < 7 {
+			t.Errorf("%q finds %v with %+v", name, runs, figures)
+		}
+	}
+}
+
+func TestReportSaysThatCouvreurStandsInForMoreThan64Sets(t *testing.T) {
+	q, _ := newPuzzle(3, 5).problem()
+	log := NewLog()
+	_ = Search(t.Context(), q, Options{Bits: 16, Algorithm: "se05"}, log)
+	if got := log.Figures().Method; got != "couvreur in place of se05 (there are more than 64 acceptance sets)" {
+		t.Errorf("the method is %q", got)
+	}
+}
+
+func TestACrowdedTableIsReplacedByALargerOne(t *testing.T) {
+	const side = 700
+	q, _ := often(grid(side), func(uint32) bool { return false })
+	log := NewLog()
+	err := Search(t.Context(), q, Options{Bits: 30, Grow: true, Fingerprints: true, Stack: 16 << 20}, log)
+	if f := log.Figures(); err != nil || f.Bits != firstBits+growthBits || f.Stored != side*side {
+		t.Errorf("the search returns %v with %+v", err, f)
 	}
 }

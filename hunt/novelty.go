@@ -20,9 +20,10 @@ const (
 	recent    = 16
 )
 
-// A novelty index keeps states from which to start searches. A feature is a value of a field, or two such that are seen
-// together while one is rare. The novelty index counts the steps that bring each feature about, and keeps a state that
-// shows it: the first, and a fresh one whenever the count has grown eightfold, lest the first be a dead end.
+// A noveltyIndex keeps states from which to start searches, as novelty search does. A feature is a value of a field,
+// or two such that are seen together while one is rare. The index counts the steps that bring each feature about, and
+// keeps a state that shows it: the first, and a fresh one whenever the count has grown eightfold, lest the first be a
+// dead end.
 type noveltyIndex struct {
 	size   int
 	fields []Field

@@ -12,24 +12,24 @@ import (
 )
 
 const (
-	diveBits  = 21 // the table stays in the cache
-	firstDive = 1 << 12
-	// A dive has at most so many steps, and its states at most so many bytes.
-	maxDive, maxDiveBytes = 1 << 18, 32 << 20
+	probeBits    = 21 // the table stays in the cache
+	firstDescent = 1 << 12
+	// A descent has at most so many steps, and its states at most so many bytes.
+	maxDescent, maxDescentBytes = 1 << 18, 32 << 20
 )
 
 // A Probe looks for bad states far from the initial one, beside a breadth-first search that would take long to get
-// there. Each dive is the first descent of a depth-first search: it moves to the first successor that looks new,
-// in forward, backward or random order, and never backs up. The orders take turns, and the dives grow longer.
+// there. It repeats the first descent of a depth-first search: it moves to the first successor that looks new,
+// in forward, backward or random order, and never backs up. The orders take turns, and the descents grow longer.
 // The problem needs no judge, and must have no automaton.
 type Probe struct {
 	*worker
-	dives   int
-	order   order
-	limit   int
-	stale   int // steps since the last new state
-	state   []byte
-	choices []uint32
+	descents int
+	order    order
+	limit    int
+	stale    int // steps since the last new state
+	state    []byte
+	choices  []uint32
 }
 
 // A Hit is a state that is bad, or whose successors are not all known, with the way to it.
@@ -41,9 +41,9 @@ type Hit struct {
 	choices []uint32
 }
 
-// NewProbe returns one of the probes of a team. Those with different numbers start in different orders.
+// NewProbe returns one of the probes of a search. Those with different numbers start in different orders.
 func NewProbe(q *Problem, seed uint64, number int) *Probe {
-	d := &Probe{worker: newWorker(q, nil, seed+uint64(number)<<32, maxDiveBytes/4)}
+	d := &Probe{worker: newWorker(q, nil, seed+uint64(number)<<32, maxDescentBytes/4)}
 	d.order = order(number % int(orders))
 	d.restart()
 	return d
@@ -53,14 +53,14 @@ func NewProbe(q *Problem, seed uint64, number int) *Probe {
 func (d *Probe) Close() { d.table.Close() }
 
 func (d *Probe) restart() {
-	if d.table == nil || d.tally.Used > 1<<diveBits/4 {
+	if d.table == nil || d.tally.Used > 1<<probeBits/4 {
 		if d.table != nil {
 			d.table.Close()
 		}
-		d.table, d.tally = hashing.NewBitstate(diveBits, 2, d.Next()), hashing.Tally{}
+		d.table, d.tally = hashing.NewBitstate(probeBits, 2, d.Next()), hashing.Tally{}
 	}
-	d.limit = min(firstDive<<min(3*(d.dives/int(orders)), 9), maxDive, maxDiveBytes/d.size)
-	d.order, d.dives = (d.order+1)%orders, d.dives+1
+	d.limit = min(firstDescent<<min(3*(d.descents/int(orders)), 9), maxDescent, maxDescentBytes/d.size)
+	d.order, d.descents = (d.order+1)%orders, d.descents+1
 	d.state, d.choices, d.stale = d.initial(), d.choices[:0], 0
 }
 
@@ -105,7 +105,7 @@ func (d *Probe) choose(successors int) int {
 }
 
 // Path returns a shortened path from the initial state to the hit. Unless sameEnd is set, it may end in another
-// state that is bad in the same way. The probe must not be diving meanwhile.
+// state that is bad in the same way. The probe must not run meanwhile.
 func (s *Hit) Path(ctx context.Context, sameEnd bool) [][]byte {
 	short := s.probe.newShortening(ctx)
 	flags, atoms := s.Source.Flags&short.Flags, s.Source.Letter&short.Atoms

@@ -77,7 +77,7 @@ type Options struct {
 	Fingerprints bool
 	Hashes       int
 	// Stack is the bytes that each worker has for everything but the table. A worker takes at least 256 KiB, or
-	// the room of 256 states.
+	// the size of 256 states.
 	Stack int
 	// Algorithm names the search for cycles, one of swarm.Algorithms. If it is empty, Search takes "couvreur" and
 	// Hunt varies it. With "mixed", each search of a Hunt draws one of its two algorithms.
@@ -88,7 +88,7 @@ type Options struct {
 	Private bool
 }
 
-// minStack returns the least room in which a worker can search a model whose states have the given size.
+// minStack returns the fewest bytes in which a worker can search a model whose states have the given size.
 func minStack(stateSize int) int { return max(256<<10, 256*stateSize) }
 
 func (o *Options) newTable(bits int, seed uint64) hashing.Filter {

@@ -32,8 +32,8 @@ const (
 	orders
 )
 
-// A reachSearch visits the states that its table does not know, in rounds. A round takes states from the queue, and its
-// workers expand them in batches and append the new successors. It takes them from the front, which is breadth
+// A reachSearch visits the states that its table does not know, in rounds. A round takes states from the queue, and
+// its workers expand them in batches and append the new successors. It takes them from the front, which is breadth
 // first, until the queue is half full; then, or if asked to, from the back, which is depth first for a beam of states.
 // A successor for which there is no room is passed over but not stored, so another path may still reach it.
 //
@@ -44,7 +44,7 @@ type reachSearch struct {
 	workers []*reachWorker
 	paths   *pathTree
 	size    int
-	// features is set in a hunt, which has one reachWorker.
+	// features is set in a hunt, which has one worker.
 	features *noveltyIndex
 	// revisitRate is how many revisits there may be for each state that is expanded.
 	revisitRate float64
@@ -61,12 +61,12 @@ type reachSearch struct {
 	roundNodes    []node
 	roundRevisits []bool
 	taken         atomic.Int64 // states of the round that workers have taken
-	vacancies     atomic.Int64 // places in both queue and tree of paths that no reachWorker has reserved
+	vacancies     atomic.Int64 // places in both queue and tree of paths that no worker has reserved
 	mu            sync.Mutex   // orders the workers' writes to tail and the tree of paths
 	compacted     uint64       // the work that was done when the tree of paths was last compacted
 }
 
-// A reachWorker is one worker's part of a search.
+// A reachWorker is one worker's part of a reachSearch.
 type reachWorker struct {
 	*worker
 	hashes                         []uint64
@@ -240,7 +240,7 @@ func (s *reachSearch) filter(l *reachWorker, revisits []bool) {
 		l.hashes = append(l.hashes, xxhash.Sum64(rest[:s.size]))
 	}
 	wanted := int64(len(l.hashes))
-	room := int(min(max(s.vacancies.Add(-wanted)+wanted, 0), wanted))
+	vacant := int(min(max(s.vacancies.Add(-wanted)+wanted, 0), wanted))
 	for _, hash := range l.hashes[:min(ahead, len(l.hashes))] {
 		l.table.Prefetch(hash)
 	}
@@ -249,7 +249,7 @@ func (s *reachSearch) filter(l *reachWorker, revisits []bool) {
 		if i+ahead < len(l.hashes) {
 			l.table.Prefetch(l.hashes[i+ahead])
 		}
-		if len(l.fresh) == room {
+		if len(l.fresh) == vacant {
 			if !l.table.Has(hash) {
 				l.dropped++
 			}

@@ -23,7 +23,7 @@ const (
 
 var errCrowded = errors.New("the table is crowded")
 
-// A attempt is one attempt at a Search, on a table of one size.
+// An attempt is one run of a Search, on a table of one size.
 type attempt struct {
 	Options
 	log       *Log
@@ -88,10 +88,10 @@ func (c *attempt) publish(tally hashing.Tally, dropped uint64) (crowded bool) {
 }
 
 func (c *attempt) reach(ctx context.Context) error {
-	room := c.Stack / 8 * 3 * len(c.workers)
-	t := newPathTree(room)
+	bytes := c.Stack / 8 * 3 * len(c.workers)
+	t := newPathTree(bytes)
 	defer t.steps.Free()
-	s := newReachSearch(c.workers, t, room)
+	s := newReachSearch(c.workers, t, bytes)
 	defer s.free()
 	for _, w := range c.workers {
 		w.log = nil // the table counts the states, so no sample is needed
@@ -143,7 +143,7 @@ func (c *attempt) cycles(ctx context.Context) error {
 	if c.Private {
 		o.Sharing = swarm.ShareNone
 	}
-	var roomyUntil uint64 // states expanded
+	var crowdedAt uint64 // the states that were expanded when the table was first seen crowded
 	wasCrowded := false
 	steps := min(max(int64(1)<<c.bits>>bitsPerStep, shortestSlice), longestSlice)
 	outcome, stats, err := search.run(c.workers[0].initial(), o, steps, func() bool {
@@ -155,10 +155,10 @@ func (c *attempt) cycles(ctx context.Context) error {
 			expanded += w.expanded
 		}
 		if !wasCrowded {
-			roomyUntil = expanded
+			crowdedAt = expanded
 		}
 		wasCrowded = c.publishSwarm(stats)
-		return expanded-roomyUntil < grace
+		return expanded-crowdedAt < grace
 	})
 	if c.publishSwarm(stats); outcome == swarm.Paused && err == nil {
 		return errCrowded

@@ -39,7 +39,7 @@ func (w *worker) newShortening(ctx context.Context) *shortening {
 	return &shortening{stepper: w.shortener, ctx: ctx, spare: w.spare}
 }
 
-// capacity returns how many states fit in half the spare room, up to a limit.
+// capacity returns how many states fit in half the spare bytes, up to a limit.
 func (s *shortening) capacity(limit int) int {
 	const searchOverhead = 32
 	return max(min(limit, s.spare/2/(s.size+stateset.Overhead+searchOverhead)), 2)
@@ -62,8 +62,9 @@ func (s *shortening) nearest(goal func([]byte, statespace.Source) bool) []byte {
 	defer search.Free()
 	seen.Add(s.initial())
 	search.Start(0)
-	first, end := 0, 0                                                // of the numbers in the last batch
-	found, _ := search.Run(s.ctx, func(number uint32) (bool, error) { // if the context has ended, there is none
+	first, end := 0, 0 // of the numbers in the last batch
+
+	found, _ := search.Run(s.ctx, func(number uint32) (bool, error) {
 		if int(number) == end {
 			first, end = end, end+s.expand(seen.From(end))
 		}
@@ -75,7 +76,7 @@ func (s *shortening) nearest(goal func([]byte, statespace.Source) bool) []byte {
 		}
 		return s.notable(&s.sources[i]) && goal(seen.State(int(number)), s.sources[i]), nil
 	})
-	if !found {
+	if !found { // which is so if the context has ended
 		return nil
 	}
 	return statesOf(seen, search.PathTo(search.Current()))

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// badPrefix flags a state from which the automaton accepts every run.
+	// badPrefix flags a state from which the automaton accepts every run, so that the path to it is a bad prefix.
 	badPrefix  statespace.Flags = 1 << 31
 	incomplete                  = statespace.Outgrown | statespace.Endless
 

@@ -39,7 +39,7 @@ type walker struct {
 	hashes      [2]uint64
 }
 
-// walk runs a walkGroup until the search has spent its budget.
+// walk runs a group of walkers until the search has spent its budget.
 func (h *hunter) walk(ctx context.Context, rare bool) error {
 	n := min(maxWalkers, max(roundBytes/h.size, 1), max(int(h.budget>>13), 4))
 	depth := 64 << h.Below(9)

@@ -8,8 +8,8 @@ import (
 // couvreur is Couvreur's emptiness check (FM 1999), after Fig. 5.8 of Duret-Lutz's thesis.
 //
 // Invariant: each unfinished component is strongly connected, and holds the marks of the edges followed inside it.
-// One that holds all marks has an accepting cycle. One that is finished without them is barren, since every edge
-// that leaves it leads to a removed state.
+// One that holds all marks has an accepting cycle. One that is finished without them has an empty language, since every
+// edge that leaves it leads to a removed state.
 //
 // The shy variant follows a state's edges to known states before it descends (§5.4.2).
 //

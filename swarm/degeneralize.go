@@ -12,7 +12,7 @@ import (
 // Duret-Lutz's thesis). State s*levels + i is s waiting for a mark of set i. An edge passes all the sets in a row
 // that it has; one that passes the last is accepting, and leads back to level 0.
 //
-// All levels of a state start the same accepting runs. So if one is barren, all are.
+// All levels of a state start the same accepting runs. So if one is removed, all can be.
 type degeneralizer struct {
 	cursor graph.Cursor
 	levels graph.State

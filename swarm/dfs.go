@@ -137,10 +137,10 @@ func (s *dfs) publish(state, root graph.State) {
 	}
 }
 
-// revisit says whether the search is going through a finished component again. Meanwhile it enters no other states.
-func (s *dfs) revisit(revisiting bool) {
+// setRefining says whether the search is going through a finished component again. Meanwhile it enters no other states.
+func (s *dfs) setRefining(refining bool) {
 	if s.lossy != nil {
-		s.lossy.revisit(revisiting)
+		s.lossy.setRefining(refining)
 	}
 }
 

@@ -19,7 +19,7 @@ const (
 
 // Lasso returns a short accepting run, after Run has returned NonEmpty. It uses cursor 0.
 //
-// The cycle that a worker stumbles on is often far from the roots when a near one exists, so Lasso does not start
+// The cycle that a worker comes to first is often far from the roots when a near one exists, so Lasso does not start
 // from it. It looks in ever larger breadth-first regions around the roots, and then for short cuts around the best
 // lasso. It keeps to the states that workers have visited, which are sure to hold one, and at most 100,000 others
 // (or an eighth as many as were visited, if that is more).
@@ -104,7 +104,7 @@ func (f *shortener) aroundBest(ctx context.Context, allowance int64) error {
 		return nil // the region is a whole ball, so the lasso is no detour along the workers' paths
 	}
 	if r.size > 2*leastAllowance {
-		r.narrow(f.best) // too large to survey twice more
+		r.narrow(f.best) // too large to decompose twice more
 	}
 	for _, whole := range []bool{false, true} {
 		before := r.size

@@ -68,13 +68,13 @@ type lossyRun struct {
 	silent        bool                      // the expander is not told of paths
 	met           distinct.Sample[struct{}] // the states that the worker has removed or skipped, if it shares
 
-	search     *dfs
-	red        *path // nil unless the search is nested
-	levels     int   // 1 unless it degeneralizes
-	begun      bool
-	entering   bool   // the state that is being expanded has just been entered
-	revisiting bool   // see dfs.revisit
-	trunk      uint32 // the depth of the path below the component that is revisited
+	search   *dfs
+	red      *path // nil unless the search is nested
+	levels   int   // 1 unless it degeneralizes
+	begun    bool
+	entering bool   // the state that is being expanded has just been entered
+	refining bool   // see dfs.setRefining
+	outside  uint32 // the depth of the path below the component that is refined
 }
 
 // liveBytes returns the memory that a state takes while it is live.
@@ -95,7 +95,7 @@ func newLossyStore(g graph.Implicit, worker int, c *condition, bytes int) *lossy
 
 // attach makes the store serve a new search, which has yet to enter the root.
 func (l *lossyStore) attach(s *dfs) {
-	l.search, l.red, l.levels, l.begun, l.revisiting = s, nil, 1, false, false
+	l.search, l.red, l.levels, l.begun, l.refining = s, nil, 1, false, false
 	l.held.Truncate(0)
 	l.serve(&s.path, &l.pending[0])
 }
@@ -177,7 +177,7 @@ func (l *lossyStore) identify(p *path, e graph.Edge) (graph.Edge, rank, bool) {
 		e.To = graph.State(number)
 		return e, l.search.found.rank(e.To), true
 	}
-	if l.revisiting || l.asksRemoved() && l.isRemoved(hash) {
+	if l.refining || l.asksRemoved() && l.isRemoved(hash) {
 		return e, gone, true
 	}
 	number, r := l.held.Len(), unseen
@@ -263,15 +263,15 @@ func (l *lossyStore) addToLabel(s graph.State, m automaton.Marks) (added bool) {
 	return added
 }
 
-// release frees the numbers of the states that are no longer live, unless they are being revisited.
+// release frees the numbers of the states that are no longer live, unless they are being refined.
 func (l *lossyStore) release() {
-	if !l.revisiting {
+	if !l.refining {
 		l.held.Truncate(int(l.search.found.live.size))
 	}
 }
 
-func (l *lossyStore) revisit(revisiting bool) {
-	l.revisiting, l.trunk = revisiting, l.search.path.depth()
+func (l *lossyStore) setRefining(refining bool) {
+	l.refining, l.outside = refining, l.search.path.depth()
 	l.release()
 }
 
@@ -287,8 +287,8 @@ func (l *lossyStore) hear(component name) {
 func (l *lossyStore) blueStates() []byte {
 	p := &l.search.path
 	depth := p.depth()
-	if l.revisiting {
-		depth = l.trunk
+	if l.refining {
+		depth = l.outside
 	}
 	states := append(make([]byte, 0, int(depth)*l.size), l.root...)
 	for d := uint32(2); d <= depth; d++ {

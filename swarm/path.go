@@ -26,9 +26,9 @@ const (
 // A path is the stack of a depth-first search. It takes each state's edges in an order that depends only on the worker
 // and the state. So it can keep the edges of just a window of frames near the top, and fetch the others again.
 //
-// A shy path goes through a new state's edges twice. During the first pass, the look-ahead, the search takes the edges
-// that it can deal with on the spot and postpones the others. An edge taken in the look-ahead comes up again if its
-// frame leaves the window.
+// A shy path goes through a new state's edges twice. The first time, it looks ahead: the search takes the edges that
+// it can deal with on the spot and postpones the others. An edge taken in the look-ahead comes up again if its frame
+// leaves the window.
 type path struct {
 	state        graph.State // on top
 	loaded       bool        // the top's edges are in the window; if not, call load before peek

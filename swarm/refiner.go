@@ -20,7 +20,7 @@ type refiner struct {
 	pass            // that the ufscc runs; allowed is nil for the whole graph
 	level int       // of refinement
 	has   wideMarks // of the top set
-	fresh bool      // has is yet to be judged
+	fresh bool      // has is yet to be evaluated
 
 	// While inner is set, it takes the steps of the ufscc. It is private, or the search of a shared pass.
 	inner   search

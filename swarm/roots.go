@@ -25,7 +25,7 @@ func rootsOf(g graph.Graph) ([]graph.State, error) {
 type rootChunks struct {
 	roots   []graph.State // nil if the roots are all numbers below count
 	count   int
-	settled []atomic.Bool // set by a worker that has found all the chunk's roots barren
+	settled []atomic.Bool // set by a worker that has found the language of all the chunk's roots empty
 	left    atomic.Int64  // chunks not settled
 }
 
@@ -56,7 +56,7 @@ type rootOrder struct {
 	index  int // of the current chunk
 	start  int // of the current chunk
 	size   int // of the current chunk; 0 between chunks
-	barren int // roots of the current chunk that are behind
+	done   int // roots of the current chunk that are behind
 }
 
 func (c *rootChunks) order(id, workers int, seed uint64) rootOrder {
@@ -75,7 +75,7 @@ func (o *rootOrder) next() (graph.State, event) {
 		if o.passed >= o.share {
 			o.index = (o.first + n - 1 - (o.passed - o.share)) % n
 		}
-		o.start, o.barren = o.chunks.start(o.index), 0
+		o.start, o.done = o.chunks.start(o.index), 0
 		o.size = o.chunks.start(o.index+1) - o.start
 	}
 	if o.chunks.settled[o.index].Load() {
@@ -83,13 +83,13 @@ func (o *rootOrder) next() (graph.State, event) {
 		o.passed++
 		return graph.None, proceeded
 	}
-	return o.chunks.root(o.start + (o.offset+o.barren)%o.size), proceeded
+	return o.chunks.root(o.start + (o.offset+o.done)%o.size), proceeded
 }
 
-// settle records that the root that next returned is barren.
+// settle records that the root that next returned has an empty language.
 func (o *rootOrder) settle() event {
-	o.barren++
-	if o.barren == o.size && !o.chunks.settled[o.index].Swap(true) && o.chunks.left.Add(-1) == 0 {
+	o.done++
+	if o.done == o.size && !o.chunks.settled[o.index].Swap(true) && o.chunks.left.Add(-1) == 0 {
 		return finished
 	}
 	return proceeded

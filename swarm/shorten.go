@@ -86,7 +86,7 @@ func (f *shortener) inside(s graph.State) wideMarks {
 
 // improve looks for a lasso in the region that is shorter than the best.
 func (f *shortener) improve(ctx context.Context) error {
-	if err := f.survey(ctx); err != nil {
+	if err := f.decompose(ctx); err != nil {
 		return err
 	}
 	if f.best != nil {
@@ -111,8 +111,8 @@ func (f *shortener) improve(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// survey finds accepting components of the region, their marks, and a shortest prefix to each state.
-func (f *shortener) survey(ctx context.Context) error {
+// decompose finds accepting components of the region, their marks, and a shortest prefix to each state.
+func (f *shortener) decompose(ctx context.Context) error {
 	f.places.Free()
 	f.prefixes.Reset()
 	f.marks = f.marks[:0]

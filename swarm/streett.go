@@ -14,8 +14,8 @@ import (
 // marks; so if those satisfy the condition, there is an accepting cycle. A finished component that fails it may still
 // have one with fewer marks. It is then refined: searched again without the edges of some sets, which may refine
 // smaller components in turn. Each refinement drops a set, so a Streett or parity condition costs at most one more
-// visit of each state for each Fin set. A component of the whole graph is barren when its refinement is over, and
-// only then is it removed for other workers.
+// visit of each state for each Fin set. A component of the whole graph has an empty language when its refinement is
+// over, and only then is it removed for other workers.
 //
 // A pass needs no test of membership: the allowed edges that leave its component lead to states that are gone.
 //
@@ -104,7 +104,7 @@ func (s *streett) step() event {
 	switch {
 	case s.allowed != nil && !s.admits(s.allowed, e):
 		s.take()
-	// Only a component that was left early, since it is barren, can have an edge to a state below the floor.
+	// Only a component that was left early, since its language is empty, can have an edge to a state below the floor.
 	case r == gone, r != unseen && r <= s.floor:
 		if s.take(); s.observer != nil && len(s.refinements) == 0 {
 			s.observer.meet(s, e.To)
@@ -156,7 +156,7 @@ func (s *streett) leave() event {
 	accepting := s.accepts(s.top)
 	if (s.observer == nil || s.observer.finish(s, accepting)) && !accepting && promising(s.goal, s.top) {
 		if len(s.refinements) == 0 {
-			s.revisit(true)
+			s.setRefining(true)
 		}
 		end := s.members.size + s.found.leaving
 		s.refinements = append(s.refinements, refinement{
@@ -221,7 +221,7 @@ func (s *streett) refine(r *refinement) {
 	default:
 		s.members.size, s.pass, s.floor, s.base = r.first, r.outer, r.floor, r.base
 		if s.refinements = s.refinements[:len(s.refinements)-1]; len(s.refinements) == 0 {
-			s.revisit(false)
+			s.setRefining(false)
 		}
 	}
 }

@@ -25,7 +25,8 @@ import (
 //   - A worker finishes the states of its own path before it turns to the ring.
 //   - Workers that meet on the ring would go round it together and repeat each other's work. So one that is
 //     overtaken first tries a few random states, which in a large component soon puts it somewhere else.
-//   - The dead flag of a set stands in for the bitmap of removed states.
+//   - The dead flag of a set stands in for the bitmap of removed states. In a Mixed swarm the other workers close the
+//     states that they remove; see removedStates.
 type ufscc struct {
 	worker    *worker
 	sets      *unionFind
@@ -303,6 +304,8 @@ func (u *ufscc) drop() event {
 	return proceeded
 }
 
+// hear looks for the top set among the names. If a set of the path is dead, so is the top one. A name that gets lost
+// costs little, since the search also finds each state of a dead set closed.
 func (u *ufscc) hear(removed []name) {
 	if u.path.depth() > 0 && !u.unwinding {
 		u.unwinding = u.scope != nil || slices.Contains(removed, name(u.sets.find(u.path.state)))

@@ -8,7 +8,7 @@ import (
 	"pmc/internal/offheap"
 )
 
-// A unionFind holds the partial components that all workers share: disjoint sets of states, each with its marks and
+// A unionFind holds the partial components that all Couvreur workers share: disjoint sets of states, each with its marks and
 // a ring of its open states. Every state starts open and alone. All accesses are atomic, and nothing waits.
 //
 // Invariants:

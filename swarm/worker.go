@@ -11,7 +11,7 @@ import (
 	"pmc/internal/splitmix"
 )
 
-// A search is one worker's run of an algorithm.
+// A search is one worker's run of an algorithm. A dfs provides all the methods but step.
 type search interface {
 	// step does a piece of work of about constant size, and never waits.
 	step() event
@@ -30,7 +30,7 @@ const (
 	proceeded event = iota
 	blocked         // another worker holds a lock for the length of one of its steps
 	accepted        // there is an accepting cycle
-	finished        // all roots are barren
+	finished        // all roots have an empty language
 	outgrown        // the live states have filled a lossy store
 	failed          // the cursor returned worker.failure
 )

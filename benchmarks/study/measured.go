@@ -40,7 +40,7 @@ func timeRuns(ctx context.Context, subject subject, workers []int) ([]series, er
 	}
 	for seed := range subject.seeds {
 		err := eachRun(all, seed, func(s series, p *point) error {
-			limited, cancel := context.WithTimeout(ctx, patience)
+			limited, cancel := context.WithTimeout(ctx, runLimit)
 			defer cancel()
 			options := engine.Options{Algorithm: s.algorithm, Sharing: s.sharing, Workers: p.workers, Seed: uint64(seed)}
 			sample, err := trial.Check(limited, subject.Instance, options)

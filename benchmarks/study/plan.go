@@ -10,8 +10,8 @@ import (
 	"pmc/benchmarks/internal/families"
 )
 
-// patience bounds one run, since an algorithm that is not on the fly never finds the early bug.
-const patience = 2 * time.Minute
+// runLimit bounds one run, since an algorithm that is not on the fly never finds the early bug.
+const runLimit = 2 * time.Minute
 
 // A plan is what a study does.
 type plan struct{ parts []part }

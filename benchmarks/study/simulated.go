@@ -80,7 +80,7 @@ func (p *point) simulate(ctx context.Context, searched *product.Product, o swarm
 		return err
 	}
 	defer view.Close()
-	limited, cancel := context.WithTimeout(ctx, patience)
+	limited, cancel := context.WithTimeout(ctx, runLimit)
 	defer cancel()
 	outcome, stats, err := swarm.Simulate(limited, view, o)
 

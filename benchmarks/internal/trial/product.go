@@ -6,6 +6,7 @@ import (
 	"pmc/automaton"
 	"pmc/benchmarks/internal/families"
 	"pmc/hashing"
+	"pmc/hunt"
 	"pmc/internal/fair"
 	"pmc/internal/source"
 	"pmc/logic"
@@ -27,35 +28,66 @@ type ProductOptions struct {
 // NewProduct returns the unreduced product of an instance with the automaton of its bad runs, for studies of the
 // swarm alone, and the function that frees it.
 func NewProduct(ctx context.Context, instance families.Instance, o ProductOptions) (_ *product.Product, free func(), _ error) {
-	machine, skeleton, err := compile(instance)
+	c, err := compileWithAutomaton(ctx, instance, o.Weak)
 	if err != nil {
 		return nil, nil, err
 	}
-	bad, err := automaton.Translate(ctx, logic.Not(skeleton))
-	if err != nil {
-		return nil, nil, err
-	}
-	var assumptions []fair.Assumption
-	if o.Weak {
-		assumptions = noteProcesses(machine)
-	}
-	compiled := native.New(machine)
-	var model statespace.Model = compiled
-	if o.Weak {
-		model = actions.Split(compiled, actions.Words(len(assumptions)))
-	}
-	store := hashing.NewExact(model.StateSize())
-	release := func() { store.Close(); compiled.Close() }
+	store := hashing.NewExact(c.model.StateSize())
+	release := func() { store.Close(); c.free() }
 	var p *product.Product
-	space, err := product.NewSpace(model, store, o.Workers)
+	space, err := product.NewSpace(c.model, store, o.Workers)
 	if err == nil {
-		p, err = product.New(space, bad, statespace.Faulted, assumptions...)
+		p, err = product.New(space, c.bad, statespace.Faulted, c.assumptions...)
 	}
 	if err != nil {
 		release()
 		return nil, nil, err
 	}
 	return p, func() { p.Close(); release() }, nil
+}
+
+// NewProblem returns the same product as a problem for a lossy search, which has yet to be given a judge.
+func NewProblem(ctx context.Context, instance families.Instance, weak bool) (_ hunt.Problem, free func(), _ error) {
+	c, err := compileWithAutomaton(ctx, instance, weak)
+	if err != nil {
+		return hunt.Problem{}, nil, err
+	}
+	p := hunt.Problem{Model: c.model, Automaton: c.bad, Acceptance: fair.New(c.bad, c.assumptions)}
+	for _, v := range c.machine.Program.Vars {
+		field := c.machine.Layout.Fields[v.Index]
+		for i := uint32(0); field.Width > 0 && int(i) < v.Elements(); i++ {
+			p.Fields = append(p.Fields, hunt.Field{Offset: field.Offset + i*field.Width, Width: field.Width})
+		}
+	}
+	return p, c.free, nil
+}
+
+// A compiled instance is its model and the automaton of its bad runs.
+type compiled struct {
+	machine     *ir.Machine
+	model       statespace.Model
+	bad         *automaton.Automaton
+	assumptions []fair.Assumption
+	free        func()
+}
+
+func compileWithAutomaton(ctx context.Context, instance families.Instance, weak bool) (*compiled, error) {
+	machine, skeleton, err := compile(instance)
+	if err != nil {
+		return nil, err
+	}
+	c := &compiled{machine: machine}
+	if c.bad, err = automaton.Translate(ctx, logic.Not(skeleton)); err != nil {
+		return nil, err
+	}
+	if weak {
+		c.assumptions = noteProcesses(machine)
+	}
+	code := native.New(machine)
+	if c.model, c.free = code, code.Close; weak {
+		c.model = actions.Split(code, actions.Words(len(c.assumptions)))
+	}
+	return c, nil
 }
 
 // compile returns the machine of an instance, and its formula over the machine's atoms.
