@@ -37,7 +37,7 @@ type edges struct {
 // An edgeCache keeps the edges of each expanded model state.
 // A node is written once, atomically, after the words that it points to.
 type edgeCache struct {
-	nodes    offheap.Array[uint64] // by state number
+	nodes    offheap.Paged[uint64] // by state number
 	words    offheap.Array[hashing.StateID]
 	labelled bool
 	dropped  bool // the words are freed, and nodes tell only whether a state was expanded
@@ -52,7 +52,7 @@ type edgeWriter struct {
 }
 
 func (c *edgeCache) node(id hashing.StateID) node {
-	return node(atomic.LoadUint64(c.nodes.Known(uint64(id))))
+	return node(atomic.LoadUint64(c.nodes.Known(uint32(id))))
 }
 
 // read returns the letter and the successors of an expanded state. The cache must not be dropped.
@@ -78,12 +78,12 @@ func (c *edgeCache) load(n node, e *edges) {
 }
 
 // prefetch asks for the node of a state.
-func (c *edgeCache) prefetch(id hashing.StateID) { prefetch.Line(c.nodes.Known(uint64(id))) }
+func (c *edgeCache) prefetch(id hashing.StateID) { prefetch.Line(c.nodes.Known(uint32(id))) }
 
 // publish keeps the edges of a state, and reports whether it was the first to.
 func (c *edgeCache) publish(w *edgeWriter, id hashing.StateID, e *edges) bool {
 	if c.dropped {
-		return c.node(id) == 0 && atomic.CompareAndSwapUint64(c.nodes.Known(uint64(id)), 0, uint64(uncached))
+		return c.node(id) == 0 && atomic.CompareAndSwapUint64(c.nodes.Known(uint32(id)), 0, uint64(uncached))
 	}
 	header, low := 0, uint64(e.letter)<<countBits|uint64(len(e.successors))
 	if len(e.successors) >= longForm || e.letter>>letterBits != 0 {
@@ -100,7 +100,7 @@ func (c *edgeCache) publish(w *edgeWriter, id hashing.StateID, e *edges) bool {
 	if c.labelled {
 		copy(w.unused[header+len(e.successors):], e.labels)
 	}
-	if !atomic.CompareAndSwapUint64(c.nodes.Known(uint64(id)), 0, w.offset<<(countBits+letterBits)|low) {
+	if !atomic.CompareAndSwapUint64(c.nodes.Known(uint32(id)), 0, w.offset<<(countBits+letterBits)|low) {
 		return false
 	}
 	w.unused, w.offset = w.unused[size:], w.offset+uint64(size)

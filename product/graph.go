@@ -163,7 +163,7 @@ func (g *Graph) keepEdges(w *graphWorker, x expansion) (err error) {
 			*g.flags.At(uint64(id)) = uint8(flags)
 		}
 		x.edges(i, &labels, &e)
-		g.cache.nodes.At(uint64(id))
+		g.cache.nodes.At(uint32(id))
 		g.cache.publish(&w.writer, id, &e)
 	}
 	return nil

@@ -54,7 +54,7 @@ func (w *worker) expand(visit func(*edges)) error {
 			return err
 		}
 		for _, id := range x.ids {
-			prefetch.LineToWrite(p.cache.nodes.Known(uint64(id)))
+			prefetch.LineToWrite(p.cache.nodes.Known(uint32(id)))
 		}
 		transitions := 0
 		defer func() { g.transitions.Add(uint64(transitions)) }()

@@ -6,6 +6,7 @@ import (
 	"pmc/automaton"
 	"pmc/graph"
 	"pmc/internal/bitmap"
+	"pmc/internal/prefetch"
 	"pmc/internal/splitmix"
 )
 
@@ -44,7 +45,11 @@ type ufscc struct {
 	helping graph.State // the last state taken from there, or None
 	samples int         // random states still to try before the ring
 	highest graph.State // of the states entered
-	touched uint32      // keeps the loads of load from being optimized away
+
+	reserved graph.State // the states below it have their memory in sets and in known
+	skipBit  uint        // see skipBit
+	nameAt   int64       // the step from which a trivial component is worth an announcement
+
 	path    path
 	entries stack[entry]
 	known   bitmap.Growing[graph.State] // states whose sets are on the path, or dead
@@ -62,7 +67,7 @@ type entry struct {
 
 func newUFSCC(w *worker, sets *unionFind, shy bool) *ufscc {
 	return &ufscc{
-		worker: w, sets: sets, roots: &w.roots, path: w.newPath(shy),
+		worker: w, sets: sets, roots: &w.roots, path: w.newPath(shy), skipBit: skipBit(w.id),
 		leader: graph.None, seeking: graph.None, helping: graph.None,
 	}
 }
@@ -88,12 +93,19 @@ func (u *ufscc) step() event {
 			return u.worker.fail(err)
 		}
 	}
+	u.takeSettled()
 	e, ok := u.path.peek()
 	switch {
 	case !ok && !u.sets.close(u.path.state):
 		return blocked
+	case !ok && u.refiner == nil && u.entries.top().depth == u.path.depth() && u.sets.trivial(u.path.state):
+		return u.declareTrivialDead()
 	case !ok:
 		return u.leave()
+	case u.sets.untouched(e.To) && !u.path.lookingAhead && *u.known.Word(e.To)>>(e.To%64)&1 == 0:
+		u.take()
+		u.enter(e, e.To)
+		return proceeded
 	case u.sets.parent(e.To) == u.leader && e.Marks&^u.has == 0 && (u.refiner == nil || u.refiner.knows(e)):
 		u.take()
 		return proceeded
@@ -119,15 +131,56 @@ func (u *ufscc) start() event {
 	return proceeded
 }
 
-// load loads the top of the path and reads the nodes of its successors, so that their cache misses overlap.
+// load loads the top of the path and asks for the nodes of its successors, so that their cache misses overlap.
 func (u *ufscc) load() error {
 	edges, err := u.path.load()
-	var touched uint32
-	for _, e := range edges {
-		touched |= u.sets.touch(e.To)
+	nodes := &u.sets.nodes
+	for i := range edges {
+		to := edges[i].To
+		if to >= u.reserved {
+			u.reserve(to)
+		}
+		prefetch.Line(nodes.Known(uint32(to)))
 	}
-	u.touched = touched
 	return err
+}
+
+func (u *ufscc) reserve(s graph.State) {
+	bound := min(uint64(s)+uint64(s)/16+1, uint64(graph.None))
+	u.sets.nodes.Reserve(bound)
+	u.known.Reserve(bound)
+	u.reserved = graph.State(bound)
+}
+
+// takeSettled takes the top's next edges for as long as they change nothing: those into a dead set, and those inside
+// the top set with no new mark. Most edges are of these kinds, in an order that no processor can predict, so one
+// branch serves both. Each edge counts as the step that it would otherwise be.
+func (u *ufscc) takeSettled() {
+	p, w := &u.path, u.worker
+	if p.lookingAhead {
+		return
+	}
+	leader, lacks := u.leader, ^u.has
+	if v := u.refiner; v != nil && (v.fresh || len(v.has) > 1) {
+		leader = graph.None // the refiner must see the edges inside the set
+	}
+	edges, taken := p.edges[p.at:], 0
+	edges = edges[:min(int64(len(edges)), w.stepsEnd-w.stats.Steps)]
+	for ; taken < len(edges) && edges[taken].To != graph.None; taken++ {
+		to := edges[taken].To
+		link := u.sets.node(to).link.Load()
+		unsettled := uint64(u.sets.parent(to)^leader) | uint64(edges[taken].Marks&lacks)
+		if unsettled&(link>>(u.skipBit%64)&1-1) == 0 {
+			continue
+		}
+		if link&deadFlag == 0 {
+			break
+		}
+		u.skip(to)
+	}
+	p.at += taken
+	w.stats.Steps += int64(taken)
+	w.stats.Edges += int64(taken)
 }
 
 func (u *ufscc) follow(e graph.Edge) event {
@@ -166,6 +219,7 @@ func (u *ufscc) skip(s graph.State) {
 		u.known.Add(s)
 		u.worker.stats.Skipped++
 	}
+	u.sets.noteSkipped(s, u.skipBit)
 }
 
 func (u *ufscc) enter(e graph.Edge, leader graph.State) {
@@ -272,6 +326,19 @@ func (u *ufscc) declareDead(leader graph.State) event {
 	default:
 		u.worker.outbox.news = true // a set of a pass is no component of the graph, and gets no name
 	}
+	return u.drop()
+}
+
+// declareTrivialDead is declareDead for a top that is a component of its own. A graph may have millions, and a worker
+// that has one on its path sees by itself that it is closed. So the longer the search, the fewer are announced.
+func (u *ufscc) declareTrivialDead() event {
+	const longestGap = 1 << 12
+	steps := u.worker.stats.Steps
+	if steps >= u.nameAt {
+		u.nameAt = steps + min(steps/64, longestGap)
+		return u.declareDead(u.path.state)
+	}
+	u.sets.kill(u.path.state)
 	return u.drop()
 }
 

@@ -29,7 +29,7 @@ import (
 // a new leader about ln n times and new marks at most once for each acceptance set;
 // otherwise its leader is only read.
 type unionFind struct {
-	nodes  offheap.Array[node]
+	nodes  offheap.Paged[node]
 	wide   bool                         // there are more than 32 acceptance sets
 	upper  offheap.Array[atomic.Uint32] // their marks, by leader
 	sets   int
@@ -53,6 +53,19 @@ const (
 	linkMask = 1<<32 - 1
 )
 
+// skipBit returns the bit of a link that says that the state is in a dead set and that a worker has counted it as
+// skipped, so that the worker need not look at its own records, which would be one more cache miss. Setting it is
+// a write to shared memory, so only the first few workers have one. The others get a bit that is never set.
+func skipBit(worker int) uint {
+	const first, workers = 35, 4 // above the flags
+	if worker < workers {
+		return first + uint(worker)
+	}
+	return noSkipBit
+}
+
+const noSkipBit = 63
+
 // hops bounds the links that one step follows.
 const hops = 4
 
@@ -72,7 +85,7 @@ func (u *unionFind) node(s graph.State) *node {
 	if interleaving && u.yield != nil {
 		u.yield()
 	}
-	return u.nodes.Known(uint64(s))
+	return u.nodes.Known(uint32(s))
 }
 
 func (u *unionFind) upperMarks(s graph.State) *atomic.Uint32 {
@@ -104,13 +117,30 @@ func (u *unionFind) cover(s graph.State) {
 }
 
 // touch must come before any other use of a state that did not come from the union-find.
-func (u *unionFind) touch(s graph.State) uint32 { return u.nodes.At(uint64(s)).parent.Load() }
+func (u *unionFind) touch(s graph.State) uint32 { return u.nodes.At(uint32(s)).parent.Load() }
 
 func (u *unionFind) parent(s graph.State) graph.State {
 	return s ^ graph.State(u.node(s).parent.Load())
 }
 func (u *unionFind) closed(s graph.State) bool    { return u.node(s).link.Load()&closedFlag != 0 }
 func (u *unionFind) dead(leader graph.State) bool { return u.node(leader).link.Load()&deadFlag != 0 }
+
+// untouched reports whether s is open, leads its set, and is the only state of its ring.
+func (u *unionFind) untouched(s graph.State) bool {
+	return u.node(s).link.Load() == 0 && u.node(s).parent.Load() == 0
+}
+
+// trivial reports whether s leads a living set that is all closed, with no other state in its ring and no marks.
+func (u *unionFind) trivial(s graph.State) bool {
+	return u.node(s).link.Load() == closedFlag && u.parent(s) == s && u.marks(s) == 0
+}
+
+// noteSkipped sets a skipBit on a state of a dead set. That state is closed, so no store to its link can undo it.
+func (u *unionFind) noteSkipped(s graph.State, bit uint) {
+	if bit != noSkipBit && u.node(s).link.Load()>>bit&1 == 0 {
+		u.node(s).link.Or(1 << bit)
+	}
+}
 
 // find returns a state that led the set of s at some moment during the call.
 func (u *unionFind) find(s graph.State) graph.State {

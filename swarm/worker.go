@@ -62,6 +62,7 @@ type worker struct {
 
 	outbox   outbox
 	heard    announcement // the last one received
+	stepsEnd int64        // a search may count several steps in one, until stats.Steps reaches this
 	listenAt int64        // the step at which to look at the inbox
 	stalled  int          // blocked steps in a row
 	_        cpu.CacheLinePad
@@ -101,7 +102,7 @@ func (w *worker) advance(steps int64) error {
 		w.stats.Steps++
 		w.announce()
 	}
-	for ; steps > 0; steps-- {
+	for w.stepsEnd = w.stats.Steps + steps; w.stats.Steps < w.stepsEnd; {
 		w.stats.Steps++
 		switch w.search.step() {
 		case proceeded:

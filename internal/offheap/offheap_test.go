@@ -66,3 +66,37 @@ func TestGuardTellsExhaustionFromACrash(t *testing.T) {
 		t.Errorf("got %v", crash)
 	}
 }
+
+func TestAPagedArrayKeepsElementsApartAndStartsAgainFromZero(t *testing.T) {
+	var a Paged[uint32]
+	defer a.Free()
+	places := []uint32{0, 1, 1<<20 - 1, 1 << 20, 3<<20 + 5}
+	a.Reserve(1<<20 + 1)
+	for _, i := range places[:4] {
+		*a.Known(i) = i + 1
+	}
+	*a.At(places[4]) = places[4] + 1
+	for _, i := range places {
+		if *a.Known(i) != i+1 || a.At(i) != a.Known(i) {
+			t.Errorf("element %d is %d", i, *a.Known(i))
+		}
+	}
+	if a.Free(); *a.At(1) != 0 {
+		t.Error("an element outlives Free")
+	}
+}
+
+func TestAListKeepsItsElementsAsItGrows(t *testing.T) {
+	const n = 100_000 // beyond the Go heap
+	var l List[uint64]
+	defer l.Free()
+	for i := range uint64(n) {
+		l.Push(i)
+	}
+	l.Grow(2 * n)
+	for i, item := range l.Items[:3*n] {
+		if i < n && item != uint64(i) || i >= n && item != 0 {
+			t.Fatalf("element %d is %d", i, item)
+		}
+	}
+}
