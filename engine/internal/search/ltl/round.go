@@ -14,6 +14,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"runtime"
 	"sync/atomic"
 
@@ -30,16 +31,25 @@ const (
 	// The producer's work in a round starts at firstWork and doubles, up to mostWork for each worker.
 	firstWork = 1 << 10
 	mostWork  = 1 << 16
+	// spareSteps are taken at a time on spare cores. They are so few that the workers hand the cores on to each other
+	// long before the Go scheduler would give one of them the producer's.
+	spareSteps = 1 << 11
 )
 
-// A share is how many steps the swarm takes, over all its workers, for each state of the producer. A worker expands
-// states one by one, at several times the producer's cost. So that a property that holds pays little for that,
-// the swarm gets few steps until the producer is done.
-type share float64
+// A share is how many steps the swarm takes, over all its workers, for each state of the producer.
+type share struct {
+	// A worker expands states one by one, which costs more than in the producer's batches. So that a property that
+	// holds pays little for that, the swarm usually gets few steps until the producer is done.
+	usual float64
+	// It gets up to so many more on cores that the producer cannot use.
+	spare float64
+}
 
-const (
-	probeShare  share = 1.0 / 24
-	chosenShare share = 2.0 / 3 // if the user chose the algorithm
+var (
+	// What a probe has visited takes memory, and is of no use if the property holds.
+	probeShare = share{usual: 1.0 / 24, spare: 1}
+	// The algorithm that the user chose has to visit everything anyway.
+	chosenShare = share{usual: 2.0 / 3, spare: math.Inf(1)}
 )
 
 // rounds share the cores between the producer and a swarm on the whole product.
@@ -63,7 +73,7 @@ func (r *rounds) next(ctx context.Context) (answer, error) {
 	}
 	workers, before := r.Options.Workers, r.producer.Work()
 	goal := before + min(max(before, firstWork), mostWork*uint64(workers))
-	steps := max(int64(float64(goal)*float64(r.share))/int64(workers)-r.granted, 1)
+	steps := max(int64(float64(goal)*r.share.usual)/int64(workers)-r.granted, 1)
 	r.granted += steps
 
 	run := r.together
@@ -99,19 +109,21 @@ var errRoundOver = errors.New("the round is over")
 //
 // Neither waits for the other. While the swarm takes its steps, the producer keeps to half the cores, and goes past
 // its goal if need be; then it takes them all. Only for that short part of a round are there more goroutines than
-// cores. Where the producer has too few states for a second core, the swarm goes on until the goal is reached.
+// cores. Where the producer has too few states for a second core, the swarm goes on with its spare steps.
 func (r *rounds) together(ctx context.Context, goal uint64, steps int64) (outcome swarm.Outcome, _ error) {
 	var stopped, answered atomic.Bool // the swarm
-	workers := r.Options.Workers
-	spareCores := r.producer.Parallelism() == 1 && runtime.GOMAXPROCS(0) > 1
+	workers, spare := r.Options.Workers, 0.0
+	if r.producer.Parallelism() == 1 && runtime.GOMAXPROCS(0) > 1 {
+		spare = r.share.spare * float64(goal-r.producer.Work()) / float64(workers)
+	}
 	group, running := errgroup.WithContext(ctx)
 	var swarmErr error
 	group.Go(func() error {
 		defer stopped.Store(true)
 		swarmErr = bug.Guard(func() (err error) {
 			outcome, err = r.swarm.swarm.Run(running, steps)
-			for err == nil && outcome == swarm.Paused && spareCores && r.producer.Work() < goal {
-				outcome, err = r.swarm.swarm.Run(running, firstSteps)
+			for ; err == nil && outcome == swarm.Paused && spare >= spareSteps && r.producer.Work() < goal; spare -= spareSteps {
+				outcome, err = r.swarm.swarm.Run(running, spareSteps)
 			}
 			return err
 		})
