@@ -68,12 +68,12 @@ func (s *dfs) load(p *path) event {
 // peek returns the next edge of a path's top, if it has one, with the rank of its target. On a lossy store, the
 // number of a target that is not live is good only until the next call, unless the search pushes it.
 func (s *dfs) peek(p *path) (graph.Edge, rank, bool) {
+	if s.lossy != nil {
+		return s.lossy.peek(p)
+	}
 	e, ok := p.peek()
-	switch {
-	case !ok:
+	if !ok {
 		return e, gone, false
-	case s.lossy != nil:
-		return s.lossy.identify(p, e)
 	}
 	r := s.found.rank(e.To)
 	if r == unseen && s.removed != nil && p == &s.path && s.skip(e.To) {

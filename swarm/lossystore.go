@@ -23,6 +23,9 @@ const (
 	spacing = 0x9e3779b97f4a7c15
 	// removalsAhead is how many writes to the table are in flight while a component is removed.
 	removalsAhead = 24
+	// widestWindow bounds the window of a path. It is wider than on an exact store, since forgotten edges must be
+	// computed again.
+	widestWindow = 1 << 16
 	// skipSample is how many removed states a worker remembers, to tell its own removals from those of others.
 	skipSample = 1 << 12
 )
@@ -68,13 +71,14 @@ type lossyRun struct {
 	silent        bool                      // the expander is not told of paths
 	met           distinct.Sample[struct{}] // the states that the worker has removed or skipped, if it shares
 
-	search   *dfs
-	red      *path // nil unless the search is nested
-	levels   int   // 1 unless it degeneralizes
-	begun    bool
-	entering bool   // the state that is being expanded has just been entered
-	refining bool   // see dfs.setRefining
-	outside  uint32 // the depth of the path below the component that is refined
+	search      *dfs
+	red         *path // nil unless the search is nested
+	levels      int   // 1 unless it degeneralizes
+	asksRemoved bool  // somebody has painted states as removed, or will
+	begun       bool
+	entering    bool   // the state that is being expanded has just been entered
+	refining    bool   // see dfs.setRefining
+	outside     uint32 // the depth of the path below the component that is refined
 }
 
 // liveBytes returns the memory that a state takes while it is live.
@@ -88,7 +92,7 @@ func newLossyStore(g graph.Implicit, worker int, c *condition, bytes int) *lossy
 	l := &lossyStore{expander: g.Expander(worker), size: g.StateSize(), words: c.implicitWords()}
 	l.held = stateset.New(l.size, max(bytes/8*7/liveBytes(l.size, c), least))
 	// There are two paths, and the slices of each may be twice as long as they need be.
-	l.window = min(bytes/8/4/(l.size+8*l.words+edgeBytes), usualWindow)
+	l.window = min(bytes/8/4/(l.size+8*l.words+edgeBytes), widestWindow)
 	l.pathTo = l.blueStates
 	return l
 }
@@ -96,13 +100,14 @@ func newLossyStore(g graph.Implicit, worker int, c *condition, bytes int) *lossy
 // attach makes the store serve a new search, which has yet to enter the root.
 func (l *lossyStore) attach(s *dfs) {
 	l.search, l.red, l.levels, l.begun, l.refining = s, nil, 1, false, false
+	l.asksRemoved = true
 	l.held.Truncate(0)
 	l.serve(&s.path, &l.pending[0])
 }
 
 // nest tells the store that its search is nested.
 func (l *lossyStore) nest(red *path) {
-	l.red = red
+	l.red, l.asksRemoved = red, l.fellBack || l.search.worker.inbox != nil
 	l.serve(red, &l.pending[1])
 }
 
@@ -161,13 +166,31 @@ func (l *lossyStore) load(p *path) event {
 // canFallBack reports whether a nested search, which needs fewer live states, could take over.
 func (l *lossyStore) canFallBack() bool { return l.red == nil && l.search.worker.swarm.condition.plain }
 
-// asksRemoved reports whether anybody has painted, or will paint, states as removed.
-func (l *lossyStore) asksRemoved() bool {
-	return l.red == nil || l.fellBack || l.search.worker.inbox != nil
+// prefetch starts to load what identify will read about a target.
+func (l *lossyStore) prefetch(hash uint64, level uint8) {
+	if l.asksRemoved {
+		l.table.Prefetch(hash + uint64(l.removed))
+	}
+	if l.red != nil {
+		l.table.Prefetch(atLevel(hash, level) + uint64(l.blue))
+	}
+	l.held.Prefetch(atLevel(hash, level))
 }
 
-// identify is dfs.peek for an edge that the path has given.
-func (l *lossyStore) identify(p *path, e graph.Edge) (graph.Edge, rank, bool) {
+// peek is that of dfs. It passes over the edges to states that are gone, which are most, without a step for each.
+func (l *lossyStore) peek(p *path) (graph.Edge, rank, bool) {
+	for e, ok := p.peek(); ok; e, ok = p.peek() {
+		if e, r := l.identify(p, e); r != gone {
+			return e, r, true
+		}
+		p.take()
+		l.search.worker.stats.Edges++
+	}
+	return graph.Edge{}, gone, false
+}
+
+// identify returns a pending edge with the number of its target, and the rank of that.
+func (l *lossyStore) identify(p *path, e graph.Edge) (graph.Edge, rank) {
 	at, level := p.start()+int(e.To), uint8(e.Label)
 	state, hash := p.pending.targets[at*l.size:][:l.size], p.pending.hashes[at]
 	if l.words > 1 {
@@ -175,26 +198,26 @@ func (l *lossyStore) identify(p *path, e graph.Edge) (graph.Edge, rank, bool) {
 	}
 	if number := l.held.Find(state, atLevel(hash, level)); number >= 0 {
 		e.To = graph.State(number)
-		return e, l.search.found.rank(e.To), true
+		return e, l.search.found.rank(e.To)
 	}
-	if l.refining || l.asksRemoved() && l.isRemoved(hash) {
-		return e, gone, true
+	if l.refining || l.asksRemoved && l.isRemoved(hash) {
+		return e, gone
 	}
 	number, r := l.held.Len(), unseen
 	if l.red != nil {
 		if number += int(l.red.depth()); l.table.Has(atLevel(hash, level) + uint64(l.blue)) {
 			r = 1 // see nestedDFS
 		} else if p == l.red {
-			return e, unseen, true
+			return e, unseen
 		}
 	}
 	if number >= l.held.Cap() || r == unseen && l.tooDeep(number) {
 		l.dropped++
-		return e, gone, true
+		return e, gone
 	}
 	l.stage(number, state, hash, level)
 	e.To = graph.State(number)
-	return e, r, true
+	return e, r
 }
 
 // tooDeep reports whether a search must pass over the state that would get a number. A blue search leaves a quarter of

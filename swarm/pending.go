@@ -43,22 +43,18 @@ func (p *pendingEdges) Successors(s graph.State, edges []graph.Edge) ([]graph.Ed
 			p.upper = append(p.upper, marks[1:l.words]...)
 		}
 		edges, p.hashes = append(edges, e), append(p.hashes, hash)
+		if l.entering {
+			l.prefetch(hash, uint8(e.Label))
+		}
 	}
 	return edges, nil
 }
 
-// prefetch starts to load what tells whether some targets are known. The edges of their state begin at start.
-func (p *pendingEdges) prefetch(start int, edges []graph.Edge) {
-	l := p.store
-	asksRemoved := l.asksRemoved()
-	for _, e := range edges {
-		hash := p.hashes[start+int(e.To)]
-		l.held.Prefetch(atLevel(hash, uint8(e.Label)))
-		if asksRemoved {
-			l.table.Prefetch(hash + uint64(l.removed))
-		}
-		if l.red != nil {
-			l.table.Prefetch(atLevel(hash, uint8(e.Label)) + uint64(l.blue))
+// prefetch is for edges that are read again, of which only some are still ahead. Those of their state begin at start.
+func (p *pendingEdges) prefetch(start int, ahead []graph.Edge) {
+	if l := p.store; !l.entering {
+		for _, e := range ahead {
+			l.prefetch(p.hashes[start+int(e.To)], uint8(e.Label))
 		}
 	}
 }
