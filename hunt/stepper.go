@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"golang.org/x/sys/cpu"
+
 	"pmc/automaton"
 	"pmc/internal/step"
 	"pmc/statespace"
@@ -33,6 +35,7 @@ type stepper struct {
 
 	model       *statespace.Batch
 	modelStates []byte
+	_           cpu.CacheLinePad
 }
 
 func newStepper(q *Problem) *stepper {

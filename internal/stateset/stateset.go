@@ -7,6 +7,7 @@ import (
 	"math/bits"
 
 	"github.com/cespare/xxhash/v2"
+	"golang.org/x/sys/cpu"
 
 	"pmc/internal/offheap"
 	"pmc/internal/prefetch"
@@ -28,6 +29,7 @@ type Set struct {
 	links     offheap.Block[link]   // each chain lists its states from the latest to the earliest
 	heads     offheap.Block[uint32] // a number plus one; only those up to mask are in use
 	mask      uint64
+	_         cpu.CacheLinePad // the sets of several workers are made one after the other
 }
 
 type link struct {

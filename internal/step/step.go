@@ -9,6 +9,8 @@
 package step
 
 import (
+	"golang.org/x/sys/cpu"
+
 	"pmc/automaton"
 	"pmc/internal/fair"
 )
@@ -31,6 +33,7 @@ type Product struct {
 	marker   *fair.Marker // nil without assumptions
 	fairness []automaton.Marks
 	edges    []Edge
+	_        cpu.CacheLinePad // the products of several workers are made one after the other
 }
 
 // NewProduct returns the product with an automaton, under an acceptance that was made for it.
