@@ -35,7 +35,7 @@ func violatedCases(b *testing.B) (cases []violated) {
 	if *mixModels == "" {
 		lock, table := families.FilterLock(5), families.Philosophers(16)
 		lock.Formula, table.Formula = "G (P0.wait -> F P0.critical)", "G (Phil0.hungry -> F Phil0.eating)"
-		door := families.Instance{Family: "safe", Size: 5, Text: safe(5), Formula: "G F Door.shut"}
+		door := families.Instance{Family: "safe", Size: 4, Text: safe(4), Formula: "G F Door.shut"}
 		return []violated{{families.EarlyBug(12), false}, {families.Philosophers(16), false}, {table, true}, {lock, false}, {door, false}}
 	}
 	list, err := os.ReadFile(*mixModels)

@@ -290,5 +290,6 @@ func (h *hunter) nextAlgorithm() swarm.Algorithm {
 	}
 }
 
-// usualAlgorithms are those from which a hunt draws, unless it is told which to run.
-var usualAlgorithms = []swarm.Algorithm{swarm.Couvreur, swarm.CouvreurShy, swarm.CouvreurShy, swarm.SE05}
+// usualAlgorithms are those from which a hunt draws, unless it is told which to run. Couvreur's check needs the least
+// work on average, and the nested search is ahead on some models when memory is short; see BenchmarkMix in benchmarks.
+var usualAlgorithms = []swarm.Algorithm{swarm.Couvreur, swarm.CouvreurShy, swarm.CouvreurShy, swarm.Tau03Opt}

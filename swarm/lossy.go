@@ -78,8 +78,7 @@ func NewLossy(g graph.Implicit, workers, bytes int) (*Lossy, error) {
 }
 
 // Start ends the current search, if there is one, and begins another from a root. If the table has served earlier
-// searches, this one skips the components that they have removed, unless it is a nested search by a lone worker or
-// several workers share nothing.
+// searches, this one may skip the components that they have removed.
 func (l *Lossy) Start(root []byte, table hashing.Filter, o LossyOptions) error {
 	return l.start(l.stores, root, table, o)
 }
