@@ -167,7 +167,7 @@ func TestProducingAndTrimmingKeepEveryAcceptingCycleAndDecideWeakComponents(t *t
 			}
 		}
 		if found != accepts || producer.Doomed() && !accepts {
-			t.Fatalf("seed %d: found %v, doomed %v; want %v", seed, found, producer.Doomed(), accepts)
+			t.Fatalf("seed %d: found %v, a bad prefix %v; want %v", seed, found, producer.Doomed(), accepts)
 		}
 		expanded := map[int]bool{}
 		var transitions uint64

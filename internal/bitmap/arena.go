@@ -59,7 +59,10 @@ func (a *Arena[N]) Free() {
 // InWord yields, in ascending order, the numbers that the bits of a word stand for, if bit 0 stands for first.
 func InWord[N Number](first N, word uint64) iter.Seq[N] {
 	return func(yield func(N) bool) {
-		for left := word; left != 0 && yield(first+N(bits.TrailingZeros64(left))); left &= left - 1 {
+		for left := word; left != 0; left &= left - 1 {
+			if !yield(first + N(bits.TrailingZeros64(left))) {
+				return
+			}
 		}
 	}
 }

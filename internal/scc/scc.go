@@ -166,7 +166,10 @@ func Partition(n int, successors func(state int, into []int) []int) (components 
 	g := Graph[int]{
 		Bound: n,
 		Roots: func(yield func(int) bool) {
-			for state := 0; state < n && yield(state); state++ {
+			for state := range n {
+				if !yield(state) {
+					return
+				}
 			}
 		},
 		Successors: func(state int) ([]int, error) {

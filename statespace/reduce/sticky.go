@@ -9,10 +9,10 @@ import (
 
 // This file chooses steps so that every cycle of states, also one inside a chain, takes at least one.
 //
-// The suspects are the steps that may lie on a cycle without a chosen step. A cycle brings each process back to its
+// The candidates are the steps that may lie on a cycle without a chosen step. A cycle brings each process back to its
 // location and each variable back to its value. So a step is cleared if one of its moves lies on no cycle of the
-// suspects' moves, or if it is sure to raise a variable that no suspect can lower, or the other way round. While
-// suspects are left, the ones that are least likely to be in a small set are chosen.
+// candidates' moves, or if it is sure to raise a variable that no candidate can lower, or the other way round. While
+// candidates are left, the ones that are least likely to be in a small set are chosen.
 
 // A direction is a variable and a way for it to go: twice its index, plus 1 for down.
 type direction int32
@@ -21,7 +21,7 @@ func upward(v *ir.Var) direction { return direction(2 * v.Index) }
 
 func (d direction) opposite() direction { return d ^ 1 }
 
-type suspect struct {
+type candidate struct {
 	cleared   bool
 	sure, may []direction
 	moves     []*arc
@@ -34,20 +34,20 @@ type arc struct {
 	sure              bool
 }
 
-type inquiry struct {
+type stickySearch struct {
 	*analysis
-	suspects []suspect
-	left     int
-	able     []int     // by direction: how many suspects may go that way
-	bound    [][]int32 // by direction: the steps that are sure to
-	arcs     [][]*arc  // by process
-	changed  []bool    // by process: it has lost an arc since its cycles were last found
+	candidates []candidate
+	left       int
+	able       []int     // by direction: how many candidates may go that way
+	bound      [][]int32 // by direction: the steps that are sure to
+	arcs       [][]*arc  // by process
+	changed    []bool    // by process: it has lost an arc since its cycles were last found
 }
 
 // sticky returns which steps are sticky, given those that are visible.
 func (a *analysis) sticky(visible []bool) []bool {
-	q := &inquiry{
-		analysis: a, suspects: make([]suspect, len(a.actions)), left: len(a.actions),
+	q := &stickySearch{
+		analysis: a, candidates: make([]candidate, len(a.actions)), left: len(a.actions),
 		able: make([]int, 2*len(a.Program.Vars)), bound: make([][]int32, 2*len(a.Program.Vars)),
 		arcs: make([][]*arc, len(a.processes)), changed: slices.Repeat([]bool{true}, len(a.processes)),
 	}
@@ -57,7 +57,7 @@ func (a *analysis) sticky(visible []bool) []bool {
 		q.describe(int32(i))
 	}
 	for i := range order {
-		if visible[i] || slices.ContainsFunc(q.suspects[i].sure, func(d direction) bool { return q.able[d.opposite()] == 0 }) {
+		if visible[i] || slices.ContainsFunc(q.candidates[i].sure, func(d direction) bool { return q.able[d.opposite()] == 0 }) {
 			q.clear(int32(i))
 		}
 	}
@@ -67,10 +67,10 @@ func (a *analysis) sticky(visible []bool) []bool {
 	}
 	slices.SortStableFunc(order, func(x, y int32) int { return merits[y] - merits[x] })
 	sticky := slices.Clone(visible)
-	for q.settle(); q.left > 0 && a.work >= 0; q.settle() {
+	for q.clearAcyclic(); q.left > 0 && a.work >= 0; q.clearAcyclic() {
 		const rounds = 256 // a large program gets several at a time
 		for n := 1 + q.left/rounds; n > 0 && q.left > 0; order = order[1:] {
-			if step := order[0]; !q.suspects[step].cleared {
+			if step := order[0]; !q.candidates[step].cleared {
 				sticky[step], n = true, n-1
 				q.clear(step)
 			}
@@ -80,7 +80,7 @@ func (a *analysis) sticky(visible []bool) []bool {
 }
 
 // merit says how little is lost if a step is sticky.
-func (q *inquiry) merit(step int) int {
+func (q *stickySearch) merit(step int) int {
 	act, rivals := &q.actions[step], 0
 	for _, p := range act.conflicting {
 		if p.created == nil {
@@ -88,7 +88,7 @@ func (q *inquiry) merit(step int) int {
 		}
 	}
 	merit := 4 * rivals
-	if s := &q.suspects[step]; slices.ContainsFunc(s.may, func(d direction) bool { return len(q.bound[d]) > 0 && !slices.Contains(s.sure, d) }) {
+	if s := &q.candidates[step]; slices.ContainsFunc(s.may, func(d direction) bool { return len(q.bound[d]) > 0 && !slices.Contains(s.sure, d) }) {
 		merit += 2 // it resets a counter, and so belongs to an outer loop
 	}
 	if act.Moves[0].To <= act.Moves[0].From {
@@ -97,8 +97,8 @@ func (q *inquiry) merit(step int) int {
 	return merit
 }
 
-func (q *inquiry) describe(step int32) {
-	s, t := &q.suspects[step], q.actions[step].Transition
+func (q *stickySearch) describe(step int32) {
+	s, t := &q.candidates[step], q.actions[step].Transition
 	addArc := func(p *ir.Process, from, to int, sure bool) {
 		if !q.processes[p.Index].assignsPC {
 			move := &arc{p.Index, from, to, step, sure}
@@ -134,7 +134,7 @@ func (q *inquiry) describe(step int32) {
 }
 
 // directions returns the ways in which a statement itself may change a scalar. If there is one, it is sure to.
-func (q *inquiry) directions(stmt ir.Stmt) []direction {
+func (q *stickySearch) directions(stmt ir.Stmt) []direction {
 	switch role := q.Program.Roles[stmt]; role.Kind {
 	case ir.Raises, ir.Appends:
 		return []direction{upward(role.Var)}
@@ -161,10 +161,10 @@ func (q *inquiry) directions(stmt ir.Stmt) []direction {
 	return []direction{up, up.opposite()}
 }
 
-// clear takes a step from the suspects, and with it those that could not be undone without it.
-func (q *inquiry) clear(step int32) {
+// clear takes a step from the candidates, and with it those that could not be undone without it.
+func (q *stickySearch) clear(step int32) {
 	for work := []int32{step}; len(work) > 0; {
-		s := &q.suspects[work[len(work)-1]]
+		s := &q.candidates[work[len(work)-1]]
 		if work = work[:len(work)-1]; s.cleared {
 			continue
 		}
@@ -181,11 +181,11 @@ func (q *inquiry) clear(step int32) {
 	}
 }
 
-// settle clears the steps with a move that lies on no cycle.
-func (q *inquiry) settle() {
+// clearAcyclic clears the steps with a move that lies on no cycle.
+func (q *stickySearch) clearAcyclic() {
 	for p := slices.Index(q.changed, true); p >= 0; p = slices.Index(q.changed, true) {
 		q.changed[p] = false
-		q.arcs[p] = slices.DeleteFunc(q.arcs[p], func(move *arc) bool { return q.suspects[move.step].cleared })
+		q.arcs[p] = slices.DeleteFunc(q.arcs[p], func(move *arc) bool { return q.candidates[move.step].cleared })
 		if !q.spend(p/64 + len(q.arcs[p]) + len(q.processes[p].byLocation)) {
 			return
 		}
