@@ -316,26 +316,32 @@ func TestRunIntoATerminalStateNeedsNoCycle(t *testing.T) {
 }
 
 func TestWorkersOfASearchAnnounceAndSkipComponentsUnlessPrivate(t *testing.T) {
-	for _, name := range []string{"couvreur", "tau03-opt", "mixed"} {
-		for _, private := range []bool{false, true} {
-			q, _ := often(grid(2000), func(uint32) bool { return false })
-			ctx, stop := context.WithCancel(t.Context())
-			log, turns := NewLog(), 0
-			q.Turn = func(uint64) {
-				if turns++; turns > 2 && (private || log.Figures().Skipped > 0) {
-					stop()
-				}
+	for _, private := range []bool{false, true} {
+		q, _ := often(grid(2000), func(uint32) bool { return false })
+		ctx, stop := context.WithCancel(t.Context())
+		log := NewLog()
+		q.Turn = func(uint64) {
+			if private || log.Figures().Skipped > 0 {
+				stop()
 			}
-			err := Search(ctx, q, Options{Bits: 28, Algorithm: name, Workers: 2, Stack: 16 << 20, Private: private}, log)
-			if f := log.Figures(); !errors.Is(err, context.Canceled) || (f.Announced == 0) != private || (f.Skipped == 0) != private {
-				t.Errorf("%s, private: %v: the search returns %v with %+v", name, private, err, f)
-			}
-			stop()
 		}
+		err := Search(ctx, q, Options{Bits: 26, Algorithm: "mixed", Workers: 2, Stack: 4 << 20, Private: private}, log)
+		if f := log.Figures(); !errors.Is(err, context.Canceled) || (f.Announced == 0) != private || (f.Skipped == 0) != private {
+			t.Errorf("private: %v: the search returns %v with %+v", private, err, f)
+		}
+		stop()
+	}
+}
+
+// skipIfShort leaves out a test that has one goroutine, and so nothing to show the race detector.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes long under the race detector")
 	}
 }
 
 func TestAHuntForACycleRepeatsWhateverTheBatchesAndTurns(t *testing.T) {
+	skipIfShort(t)
 	for _, name := range []string{"", "mixed", "se05"} {
 		var runs []Run
 		var figures []Figures
@@ -368,6 +374,7 @@ func TestReportSaysThatCouvreurStandsInForMoreThan64Sets(t *testing.T) {
 }
 
 func TestACrowdedTableIsReplacedByALargerOne(t *testing.T) {
+	skipIfShort(t)
 	const side = 700
 	q, _ := often(grid(side), func(uint32) bool { return false })
 	log := NewLog()

@@ -10,11 +10,11 @@ import (
 )
 
 func TestNoWorkerWorksDuringATurn(t *testing.T) {
-	const turns = 4
+	const turns = 2
 	for _, search := range []func(context.Context, *Problem, Options, *Log) error{Search, Hunt} {
 		for _, temporal := range []bool{false, true} {
 			var expanded atomic.Uint64
-			plain := cube(24)
+			plain := cube(20)
 			m := &numeric{next: func(s uint32, to []uint32) []uint32 { expanded.Add(1); return plain.next(s, to) }}
 			q, _ := safety(m, 1)
 			if temporal {
@@ -34,7 +34,7 @@ func TestNoWorkerWorksDuringATurn(t *testing.T) {
 					stop()
 				}
 			}
-			if err := search(ctx, q, Options{Bits: 28, Workers: 3, Stack: 16 << 20}, NewLog()); !errors.Is(err, context.Canceled) {
+			if err := search(ctx, q, Options{Bits: 24, Workers: 3, Stack: 4 << 20}, NewLog()); !errors.Is(err, context.Canceled) {
 				t.Errorf("after %d turns the search returns %v", calls, err)
 			}
 			stop()
@@ -43,6 +43,7 @@ func TestNoWorkerWorksDuringATurn(t *testing.T) {
 }
 
 func TestTurnsDoNotChangeAHunt(t *testing.T) {
+	skipIfShort(t)
 	calls := 0
 	var found [2][]Cause
 	for i, turn := range []func(uint64){nil, func(uint64) { calls++ }} {

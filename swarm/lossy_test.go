@@ -74,20 +74,20 @@ func (g implicitGraph) check(lasso *graph.ImplicitLasso) error {
 	return nil
 }
 
-// lasso returns the shortened lasso of a search, after checking it before and after.
-func (g implicitGraph) lasso(ctx context.Context, l *Lossy) (*graph.ImplicitLasso, error) {
+// checkLasso checks the lasso of a search, before and after it is shortened.
+func (g implicitGraph) checkLasso(ctx context.Context, l *Lossy) error {
 	long, err := l.Lasso(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	short, err := Shorten(ctx, g, long, 1<<14)
-	if err == nil && len(short.Prefix)+len(short.Cycle) > len(long.Prefix)+len(long.Cycle) {
-		err = errors.New("the lasso has become longer")
+	switch {
+	case err != nil:
+		return err
+	case len(short.Prefix)+len(short.Cycle) > len(long.Prefix)+len(long.Cycle):
+		return errors.New("the lasso has become longer")
 	}
-	if err != nil {
-		return nil, err
-	}
-	return short, errors.Join(g.check(long), g.check(short))
+	return errors.Join(g.check(long), g.check(short))
 }
 
 // startLossy starts a search whose workers can each hold some live states, and have a window of pending edges.
@@ -139,7 +139,7 @@ func TestLossySearchesOnARoomyTableAgreeWithTheOracle(t *testing.T) {
 				}
 			}
 			if err == nil && got == NonEmpty {
-				_, err = implicitGraph{g.testGraph}.lasso(t.Context(), l)
+				err = implicitGraph{g.testGraph}.checkLasso(t.Context(), l)
 			}
 			if err != nil || (got == NonEmpty) != (g.want == NonEmpty) {
 				t.Fatalf("seed %d, %s: got %v, %v, want %v", seed, describe(o), got, err, g.want)
@@ -176,7 +176,7 @@ func TestLossySearchesInTooLittleMemoryInventNoCycle(t *testing.T) {
 				found++
 				labels := l.Algorithm() == Tau03 || l.Algorithm() == Tau03Opt || l.Algorithm() == Mixed ||
 					slices.ContainsFunc(l.Stats(), func(s LossyStats) bool { return s.FellBack })
-				if _, err = (implicitGraph{g.testGraph}).lasso(t.Context(), l); labels && errors.Is(err, ErrUntraced) {
+				if err = (implicitGraph{g.testGraph}).checkLasso(t.Context(), l); labels && errors.Is(err, ErrUntraced) {
 					err = nil
 				}
 			case g.want == NonEmpty:

@@ -280,8 +280,8 @@ func (l *lossyStore) finish(s graph.State, label automaton.Marks) {
 // addToLabel is that of nestedDFS, for a state that is not live.
 func (l *lossyStore) addToLabel(s graph.State, m automaton.Marks) (added bool) {
 	for ; m != 0; m &= m - 1 {
-		set := colour(bits.TrailingZeros64(uint64(m)))
-		added = l.paint(l.held.Hash(int(s)), l.blue+(automaton.MaxSets+set)*spacing) || added
+		set := colour(automaton.MaxSets + bits.TrailingZeros64(uint64(m))) // above all levels, lest it be blue at one
+		added = l.paint(l.held.Hash(int(s)), l.blue+set*spacing) || added
 	}
 	return added
 }
