@@ -104,6 +104,9 @@ func (r *Producer) Reclaim() {
 // Work returns how much the producer has done: about the number of model states that it has visited.
 func (r *Producer) Work() uint64 { return r.visited.Load() }
 
+// Waiting returns how many states the producer has found and not yet visited, in the units of Work.
+func (r *Producer) Waiting() uint64 { return r.frontier.waiting() }
+
 // Parallelism returns how many goroutines the states that wait for the producer can keep busy.
 func (r *Producer) Parallelism() int { return r.frontier.workersFor(r.frontier.waiting()) }
 

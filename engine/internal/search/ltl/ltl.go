@@ -18,9 +18,6 @@ import (
 	"pmc/swarm"
 )
 
-// checkGrowth is by how much the product grows between two searches for cycles in the part that is built.
-const checkGrowth = 8
-
 // An answer says whether a product, or a part of it, has an accepting run. The zero answer is swarm.Paused: not known.
 type answer struct {
 	outcome swarm.Outcome
@@ -110,7 +107,7 @@ func (e *emptiness) auto(ctx context.Context) (answer, error) {
 	}
 	defer probe.close()
 	r := rounds{emptiness: e, swarm: probe, share: probeShare, untilBadPrefix: true}
-	for nextCheck := uint64(firstWork); ; {
+	for checks := (checkSchedule{next: firstWork}); ; {
 		a, err := r.next(ctx)
 		switch {
 		case a.outcome == swarm.NonEmpty:
@@ -122,13 +119,32 @@ func (e *emptiness) auto(ctx context.Context) (answer, error) {
 		case e.producer.Done():
 			probe.close()
 			return e.checkProduced(ctx)
-		case e.producer.Work() >= nextCheck:
-			nextCheck = checkGrowth * e.producer.Work()
+		case checks.due(e.producer.Work(), e.producer.Waiting()):
 			if a, err := e.checkProduced(ctx); a.outcome == swarm.NonEmpty || err != nil { // Empty is only of a part
 				return a, err
 			}
 		}
 	}
+}
+
+// checkGrowth is by how much the product grows between two searches for cycles in the part that is built.
+const checkGrowth = 8
+
+// A checkSchedule says when to search that part.
+type checkSchedule struct {
+	next   uint64 // the work from which a search is due
+	widest uint64 // the most states that have waited for the producer
+}
+
+// due is asked after each round. A search just before the product is complete would double the cost of the last one.
+// A frontier that shrinks is a sign of that, so then the search is put off, until the product has doubled at most.
+func (c *checkSchedule) due(work, waiting uint64) bool {
+	c.widest = max(c.widest, waiting)
+	if work < c.next || waiting < c.widest && work < 2*c.next {
+		return false
+	}
+	c.next = checkGrowth * work
+	return true
 }
 
 // checkProduced answers for the part of the product that the producer has reached.

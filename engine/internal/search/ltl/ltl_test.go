@@ -235,6 +235,18 @@ func TestNothingIsExpandedWhileTheSearchIsPaused(t *testing.T) {
 	}
 }
 
+func TestACheckIsPutOffOnlyWhileTheFrontierShrinksAndNotForLong(t *testing.T) {
+	checks := checkSchedule{next: 100}
+	for _, c := range []struct {
+		work, waiting uint64
+		due           bool
+	}{{50, 10, false}, {100, 20, true}, {700, 90, false}, {800, 80, false}, {1500, 5, false}, {1600, 5, true}, {12_800, 90, true}} {
+		if checks.due(c.work, c.waiting) != c.due {
+			t.Errorf("%+v is wrong", c)
+		}
+	}
+}
+
 func TestAnEndedContextGivesNoAnswer(t *testing.T) {
 	for _, algorithm := range []string{search.Auto, string(swarm.Couvreur)} {
 		for _, workers := range []int{1, 2} {
