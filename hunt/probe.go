@@ -24,6 +24,9 @@ const (
 // The problem needs no judge, and must have no automaton.
 type Probe struct {
 	*worker
+	// Quarry is another name for the probe's Problem.
+	Quarry *Problem
+
 	descents int
 	order    order
 	limit    int
@@ -43,7 +46,7 @@ type Hit struct {
 
 // NewProbe returns one of the probes of a search. Those with different numbers start in different orders.
 func NewProbe(q *Problem, seed uint64, number int) *Probe {
-	d := &Probe{worker: newWorker(q, nil, seed+uint64(number)<<32, maxDescentBytes/4)}
+	d := &Probe{worker: newWorker(q, nil, seed+uint64(number)<<32, maxDescentBytes/4), Quarry: q}
 	d.order = order(number % int(orders))
 	d.restart()
 	return d
