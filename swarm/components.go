@@ -31,22 +31,10 @@ type components struct {
 	roots   stack[root]
 	leaving uint32 // live states, at the top, that belong to a finished component
 	named   rank   // the lowest live state that another worker has announced as removed, or unseen
-	touched rank   // keeps the loads of load from being optimized away
+	touched rank   // keeps the loads of dfs.load from being optimized away
 }
 
-// load loads the top of the path and reads the ranks of its successors, so that their cache misses overlap.
-// From then on, rank may be asked about them.
-func (c *components) load(p *path) error {
-	edges, err := p.load()
-	var touched rank
-	for _, e := range edges {
-		touched |= *c.ranks.At(uint64(e.To))
-	}
-	c.touched = touched
-	return err
-}
-
-// rank returns the rank of a state that load has seen.
+// rank returns the rank of a state that dfs.load has seen.
 func (c *components) rank(s graph.State) rank { return *c.ranks.Known(uint64(s)) }
 
 // lookUp returns the rank of any state.

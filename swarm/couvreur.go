@@ -61,8 +61,9 @@ func (c *couvreur) step() event {
 		merged := c.marks.pop()
 		return c.mark(merged.inside | merged.arrival)
 	default:
-		c.take()
-		return c.mark(e.Marks)
+		if c.take(); e.Marks != 0 {
+			return c.mark(e.Marks)
+		}
 	}
 	return proceeded
 }

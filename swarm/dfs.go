@@ -59,9 +59,16 @@ func (s *dfs) load(p *path) event {
 	if s.lossy != nil {
 		return s.lossy.load(p)
 	}
-	if err := s.found.load(p); err != nil {
+	edges, err := p.load()
+	if err != nil {
 		return s.worker.fail(err)
 	}
+	// Reading the ranks here lets their cache misses overlap, and makes them known to components.rank.
+	var touched rank
+	for _, e := range edges {
+		touched |= *s.found.ranks.At(uint64(e.To))
+	}
+	s.found.touched = touched
 	return proceeded
 }
 
