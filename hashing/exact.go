@@ -85,9 +85,9 @@ func (c *exactClient) Intern(states []byte) ([]StateID, []uint32, error) {
 	size := c.store.states.Size
 	n := len(states) / size
 	c.ids, c.fresh = slices.Grow(c.ids[:0], n)[:n], c.fresh[:0]
-	if size := min(n, window); size > len(c.probes) {
-		size = min(2*size, window)
-		c.probes, c.likely, c.others = make([]probe, size), make([]uint16, size), make([]uint16, size)
+	if length := min(n, window); length > len(c.probes) {
+		length = min(2*length, window)
+		c.probes, c.likely, c.others = make([]probe, length), make([]uint16, length), make([]uint16, length)
 	}
 	c.store.help()
 	r := c.recent
