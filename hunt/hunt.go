@@ -103,7 +103,7 @@ func (h *hunter) strategies() []*strategy {
 		{name: "breadth first", run: h.breadthFirst, systematic: h.Automaton == nil, floor: 1},
 		{name: "depth first", run: h.depthFirst, floor: 1},
 		{name: "random walks", run: from(false, h.walk), floor: 1},
-		{name: "short searches from rare states", run: h.reachFromRare, floor: 1},
+		{name: "sweeps from rare states", run: h.reachFromRare, floor: 1},
 		{name: "walks from rare states", run: from(true, h.walk), floor: 1},
 	}
 	if h.Automaton == nil {

@@ -35,7 +35,7 @@ func BenchmarkStrategies(b *testing.B) {
 
 func compareStrategies(b *testing.B, newProblem func() *Problem) {
 	const limit = 4_000_000
-	for _, name := range []string{"mix", "breadth first", "depth first", "random walks", "short searches from rare states", "walks from rare states"} {
+	for _, name := range []string{"mix", "breadth first", "depth first", "random walks", "sweeps from rare states", "walks from rare states"} {
 		b.Run("strategy="+strings.ReplaceAll(name, " ", "-"), func(b *testing.B) {
 			var seed, states, found uint64
 			for b.Loop() {

@@ -78,6 +78,26 @@ func (p *Product) Accepting() []automaton.Component {
 	return slices.DeleteFunc(slices.Clone(p.components), func(c automaton.Component) bool { return c.Strength == automaton.Rejecting })
 }
 
+// Reached counts the pairs that the producer, which must not be running, has found: all of them, and those in the
+// Accepting components.
+func (p *Product) Reached() (all, accepting uint64) {
+	masks := make([]uint64, p.stride) // of the accepting pairs of 64 model states
+	for _, c := range p.Accepting() {
+		for _, q := range c.States {
+			for bit := uint64(q); bit < 64*p.stride; bit += p.stride {
+				masks[bit/64] |= 1 << (bit % 64)
+			}
+		}
+	}
+	p.workers[0].reserve()
+	for bit, end := uint64(0), uint64(p.space.store.Bound())*p.stride; bit < end; bit += 64 {
+		word := *p.reached.Word(bit)
+		all += uint64(bits.OnesCount64(word))
+		accepting += uint64(bits.OnesCount64(word & masks[bit/64%p.stride]))
+	}
+	return all, accepting
+}
+
 func (p *Product) bit(pair Pair) uint64 { return uint64(pair.Model)*p.stride + uint64(pair.Automaton) }
 
 func (p *Product) pair(bit uint64) Pair {

@@ -169,6 +169,22 @@ func TestProducingAndTrimmingKeepEveryAcceptingCycleAndDecideWeakComponents(t *t
 		if found != accepts || producer.Doomed() && !accepts {
 			t.Fatalf("seed %d: found %v, a bad prefix %v; want %v", seed, found, producer.Doomed(), accepts)
 		}
+		var inAccepting uint64
+		found = false
+		for _, c := range p.Accepting() {
+			for pair := range want {
+				if slices.Contains(c.States, pair.automaton) {
+					inAccepting++
+				}
+			}
+			if view := must(p.Untrimmed(t.Context(), c)); view != nil {
+				found = found || hasAcceptingCycle(plainOf(space, view), a.Sets)
+				view.Close()
+			}
+		}
+		if all, accepting := p.Reached(); found != accepts || all != uint64(len(want)) || accepting != inAccepting {
+			t.Fatalf("seed %d: untrimmed, found %v in %d of %d pairs; want %v in %d of %d", seed, found, accepting, all, accepts, inAccepting, len(want))
+		}
 		expanded := map[int]bool{}
 		var transitions uint64
 		for pair := range want {

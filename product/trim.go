@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math/bits"
+	"slices"
 	"sync/atomic"
 
 	"pmc/automaton"
@@ -19,7 +20,23 @@ import (
 //
 // Every accepting cycle of a strong component passes an edge of each required set. So only the sources of the
 // rarest such edges are roots, and if none of them reaches a cycle, the other pairs are never searched.
-func (p *Product) Trim(ctx context.Context, c automaton.Component) (view *View, err error) {
+func (p *Product) Trim(ctx context.Context, c automaton.Component) (*View, error) {
+	return p.restrict(ctx, c, func(t *trimming) (*View, error) { return t.run(ctx, c.Strength == automaton.Strong) })
+}
+
+// Untrimmed is Trim without its search for cycles. The view has every pair of the component that the producer has
+// reached and that has an edge within it, and each is a root. It is nil if there is no such pair.
+func (p *Product) Untrimmed(ctx context.Context, c automaton.Component) (*View, error) {
+	return p.restrict(ctx, c, func(t *trimming) (*View, error) {
+		if !slices.ContainsFunc(t.members, func(word uint64) bool { return word != 0 }) {
+			return nil, nil
+		}
+		return t.view(t.members, true)
+	})
+}
+
+// restrict gathers the pairs of a component, and has a view made of them.
+func (p *Product) restrict(ctx context.Context, c automaton.Component, viewOf func(*trimming) (*View, error)) (view *View, err error) {
 	t := &trimming{product: p, bound: p.space.bound(), searches: make([]cycleSearch, len(p.workers))}
 	t.pauses.turn = p.Turn
 	t.subproduct = newSubproduct(p.automaton, c, t.bound)
@@ -35,7 +52,10 @@ func (p *Product) Trim(ctx context.Context, c automaton.Component) (view *View, 
 		t.searches[i] = cycleSearch{trimming: t, worker: p.workers[i], onStack: t.sets.Empty(), removed: t.sets.Empty()}
 		defer t.searches[i].stack.Free()
 	}
-	return t.run(ctx, c.Strength == automaton.Strong)
+	if err := t.gather(ctx, t.members, 0); err != nil {
+		return nil, err
+	}
+	return viewOf(t)
 }
 
 // A trimming removes from a subproduct the members that lie on no accepting cycle, or some of them.
@@ -51,9 +71,6 @@ type trimming struct {
 }
 
 func (t *trimming) run(ctx context.Context, strong bool) (*View, error) {
-	if err := t.gather(ctx, t.members, 0); err != nil {
-		return nil, err
-	}
 	if c := t.product.acceptance.Condition; strong && c != nil {
 		if mayAccept, err := t.removeByFin(ctx, c); !mayAccept {
 			return nil, err

@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 
+	"pmc/automaton"
 	"pmc/engine/internal/bug"
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/search"
@@ -80,7 +81,10 @@ func (e *emptiness) decide(ctx context.Context) (answer, error) {
 	return e.chosen(ctx)
 }
 
-// chosen lets the algorithm that the user chose decide, on the whole product. The producer only works ahead of it.
+// chosen lets the algorithm that the user chose decide. It searches the whole product, and the producer works ahead
+// of it. Once that is done, a search of the rejecting components of the automaton serves no purpose: they hold no
+// accepting cycle, and the producer has found all that they lead to. So the algorithm starts again on the
+// other components alone, if those are smaller than what it has left.
 func (e *emptiness) chosen(ctx context.Context) (answer, error) {
 	s, err := e.swarmFrom(e.product.Initial(), false, swarm.SharePartial)
 	if err != nil {
@@ -93,7 +97,11 @@ func (e *emptiness) chosen(ctx context.Context) (answer, error) {
 			return a, err
 		}
 	}
-	return s.finish(ctx)
+	if all, accepting := e.product.Reached(); accepting+uint64(s.entered()) >= all {
+		return s.finish(ctx)
+	}
+	s.close()
+	return e.checkProduced(ctx, e.product.Untrimmed)
 }
 
 // auto splits the automaton by strength. The producer builds the product breadth first, which is all that its
@@ -118,9 +126,9 @@ func (e *emptiness) auto(ctx context.Context) (answer, error) {
 			return e.badPrefix(ctx)
 		case e.producer.Done():
 			probe.close()
-			return e.checkProduced(ctx)
+			return e.checkProduced(ctx, e.product.Trim)
 		case checks.due(e.producer.Work(), e.producer.Waiting()):
-			if a, err := e.checkProduced(ctx); a.outcome == swarm.NonEmpty || err != nil { // Empty is only of a part
+			if a, err := e.checkProduced(ctx, e.product.Trim); a.outcome == swarm.NonEmpty || err != nil { // Empty is only of a part
 				return a, err
 			}
 		}
@@ -147,10 +155,13 @@ func (c *checkSchedule) due(work, waiting uint64) bool {
 	return true
 }
 
+// A restriction gives a view that holds the accepting cycles of one component of the automaton, or nil if it has none.
+type restriction func(context.Context, automaton.Component) (*product.View, error)
+
 // checkProduced answers for the part of the product that the producer has reached.
-func (e *emptiness) checkProduced(ctx context.Context) (answer, error) {
+func (e *emptiness) checkProduced(ctx context.Context, restrict restriction) (answer, error) {
 	for _, component := range e.product.Accepting() {
-		view, err := e.product.Trim(ctx, component)
+		view, err := restrict(ctx, component)
 		if err != nil {
 			return answer{}, err
 		}

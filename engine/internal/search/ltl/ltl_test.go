@@ -195,6 +195,20 @@ func TestTheAnswerDoesNotDependOnTheSchedule(t *testing.T) {
 	}
 }
 
+// A loop near a corner of the cube is one that a depth-first search comes to late, long after the producer is done.
+func TestAChosenAlgorithmDecidesOnTheAcceptingComponents(t *testing.T) {
+	const corner = side - 1
+	for i, algorithm := range swarm.Algorithms() {
+		task := newTask(string(algorithm), 1+i%3, 1)
+		if r := try(t.Context(), t, cube(corner, nowhere), task); r.err != nil || !slices.Equal(r.cycle, []uint64{corner}) {
+			t.Errorf("%s: %v with the cycle %v and %v", algorithm, r.outcome, r.cycle, r.err)
+		}
+		if r := try(t.Context(), t, cube(nowhere, nowhere), newTask(string(algorithm), 1+i%3, 1)); r.err != nil || r.outcome != swarm.Empty {
+			t.Errorf("%s without the loop: %v and %v", algorithm, r.outcome, r.err)
+		}
+	}
+}
+
 func TestOneWorkerAndOneSeedRepeatARun(t *testing.T) {
 	for _, algorithm := range []string{search.Auto, string(swarm.Couvreur)} {
 		var orders [2][]uint64

@@ -55,6 +55,14 @@ func (s *viewSwarm) close() {
 	}
 }
 
+// entered returns how many states the workers have entered, all added up.
+func (s *viewSwarm) entered() (states int64) {
+	for _, worker := range s.swarm.Stats() {
+		states += worker.States
+	}
+	return states
+}
+
 // run gives each worker some steps, while nothing else runs.
 func (s *viewSwarm) run(ctx context.Context, steps int64) (answer, error) {
 	outcome, err := s.swarm.Run(ctx, steps)
@@ -102,10 +110,7 @@ func (s *viewSwarm) conclude(ctx context.Context, outcome swarm.Outcome, produce
 	case swarm.NonEmpty:
 		return s.lasso(ctx)
 	}
-	var entered int64
-	for _, worker := range s.swarm.Stats() {
-		entered += worker.States
-	}
+	entered := s.entered()
 	s.task.Spend(produced + uint64(entered-s.spent))
 	s.spent = entered
 	return answer{}, nil
