@@ -22,9 +22,10 @@ const noID = ^StateID(0)
 // Exact is the store that keeps every state whole.
 type Exact struct {
 	index
-	room  func() uint64 // nil if the store is not confined
-	_     [64]byte      // keeps the line below away from what every look-up reads
-	taken atomic.Uint64 // numbers given to clients
+	room    func() uint64 // nil if the store is not confined
+	refused atomic.Bool   // room was too small for a growth
+	_       [64]byte      // keeps the line below away from what every look-up reads
+	taken   atomic.Uint64 // numbers given to clients
 }
 
 // NewExact returns an empty store for states of size bytes.
@@ -45,6 +46,9 @@ func (s *Exact) State(id StateID) []byte { return s.states.Row(uint64(id)) }
 
 // Confine implements Store.
 func (s *Exact) Confine(room func() uint64) { s.room = room }
+
+// WasRefused reports whether the store has put off a growth for lack of memory. It fills up soon after that.
+func (s *Exact) WasRefused() bool { return s.refused.Load() }
 
 // Seal implements Store.
 func (s *Exact) Seal() { s.freeTables() }
@@ -252,6 +256,8 @@ func (c *exactClient) takeNumbers() error {
 		s.outgrow(t)
 	case end > t.places()/8*7:
 		return ErrNoRoom
+	case end%askEvery == 0:
+		s.refused.Store(true)
 	}
 	return nil
 }

@@ -206,7 +206,7 @@ func TestAConfinedStoreFillsItsTableFurtherAndThenRefuses(t *testing.T) {
 		}
 		_, _, err = client.Intern(batch)
 	}
-	if table := store.newest(); !errors.Is(err, ErrNoRoom) || table.bytes() > 2<<20 || uint64(store.Bound()) < table.places()*5/6 {
+	if table := store.newest(); !errors.Is(err, ErrNoRoom) || !store.WasRefused() || table.bytes() > 2<<20 || uint64(store.Bound()) < table.places()*5/6 {
 		t.Errorf("got %v with %d states in a table of %d bytes", err, store.Bound(), table.bytes())
 	}
 }

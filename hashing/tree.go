@@ -50,6 +50,12 @@ func (t *Tree) Bound() StateID { return t.keys.Bound() }
 // Confine implements Store.
 func (t *Tree) Confine(room func() uint64) { t.each(func(s *Exact) { s.Confine(room) }) }
 
+// WasRefused is as for an [Exact] store.
+func (t *Tree) WasRefused() (refused bool) {
+	t.each(func(s *Exact) { refused = refused || s.WasRefused() })
+	return refused
+}
+
 // Seal implements Store.
 func (t *Tree) Seal() { t.each((*Exact).Seal) }
 

@@ -16,9 +16,9 @@ type frontierItem struct {
 }
 
 // A Producer expands a product breadth first, in batches, on all cores. A product has at most one.
-// Only Work and Doomed may be called while another of its methods runs.
+// Only Work, Doomed and NeedsMemory may be called while another of its methods runs.
 type Producer struct {
-	// Tight, if set, is asked by Reclaim whether memory is running out. Then the product drops its edges.
+	// Tight, if set, says whether memory is running out. Then Reclaim drops the edges of the product.
 	Tight func() bool
 
 	product  *Product
@@ -26,10 +26,11 @@ type Producer struct {
 	frontier *frontier[frontierItem]
 	visitor  visitor[frontierItem] // r.expand, bound once so that a level allocates nothing
 
-	terminal  []uint16    // by group, the automaton states from which every word is accepted
-	badPrefix atomic.Bool // a pair with one of those was reached
-	_         [64]byte
-	visited   atomic.Uint64 // items of the frontier
+	terminal    []uint16    // by group, the automaton states from which every word is accepted
+	badPrefix   atomic.Bool // a pair with one of those was reached
+	needsMemory atomic.Bool
+	_           [64]byte
+	visited     atomic.Uint64 // items of the frontier
 }
 
 // NewProducer returns a producer that stands at the initial state.
@@ -96,9 +97,22 @@ func (r *Producer) Reclaim() {
 		if !p.cache.dropped { // every state that a view can show is in the cache, so none will be looked up again
 			p.space.store.Seal()
 		}
-	case r.Tight != nil && !p.cache.dropped && r.Tight():
+	case r.NeedsMemory():
 		p.cache.drop()
 	}
+}
+
+// NeedsMemory reports whether Reclaim would drop the edges, because memory is tight or the store has had too little
+// to grow. Once it is true, it stays so until then.
+func (r *Producer) NeedsMemory() bool {
+	if r.Tight == nil || r.product.cache.dropped {
+		return false
+	}
+	store, tells := r.product.space.store.(interface{ WasRefused() bool })
+	if r.Tight() || tells && store.WasRefused() {
+		r.needsMemory.Store(true)
+	}
+	return r.needsMemory.Load()
 }
 
 // Work returns how much the producer has done: about the number of model states that it has visited.

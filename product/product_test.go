@@ -204,6 +204,27 @@ func TestProducingAndTrimmingKeepEveryAcceptingCycleAndDecideWeakComponents(t *t
 	}
 }
 
+type refusedStore struct{ hashing.Store }
+
+func (refusedStore) WasRefused() bool { return true }
+
+func TestEdgesAreDroppedWhenTheStoreCannotGrow(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	space := spaceOf(t, randomTable(r, 50), 1)
+	p := must(New(space, randomAutomaton(r), 0))
+	defer p.Close()
+	producer := p.NewProducer()
+	defer producer.Close()
+	producer.Tight = func() bool { return false }
+	if producer.Reclaim(); p.cache.dropped {
+		t.Fatal("the edges are dropped with memory to spare")
+	}
+	space.store = refusedStore{space.store}
+	if producer.Reclaim(); !p.cache.dropped || producer.NeedsMemory() {
+		t.Error("the edges are kept")
+	}
+}
+
 func TestEdgesCarryTheMarksOfFairnessInEveryWidth(t *testing.T) {
 	anything := &automaton.Automaton{Sets: 1, Edges: [][]automaton.Edge{{{Marks: 1}}}}
 	for _, actions := range []int{3, 16, 17, 40, 100} {

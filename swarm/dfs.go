@@ -170,7 +170,10 @@ func (s *dfs) hear(removed []name) {
 // The search may also be in a part of the component that lacks the named state. On an exact store it then finds
 // its top among the removed states. A lossy table is not asked, since each question is another chance of a false yes.
 func (s *dfs) unwind() bool {
-	s.unwinding = s.found.named != unseen || s.removed != nil && s.removed.has(s.original(s.path.state))
+	if s.found.named == unseen && s.removed != nil && s.removed.has(s.original(s.path.state)) {
+		s.found.name(s.path.state) // so the search leaves all of its component, which may be half merged
+	}
+	s.unwinding = s.found.named != unseen
 	if s.unwound = s.unwinding; s.unwound {
 		s.worker.stats.Unwound++
 	}

@@ -73,6 +73,24 @@ func TestAWorkerUnwindsAComponentThatAnotherRemoved(t *testing.T) {
 	}
 }
 
+// A merge takes several steps, and the marks of the edge that closes the cycle come last. A worker that left only its
+// top in between would keep a component without them, which then satisfies a Fin that it should not.
+func TestUnwindingDuringAMergeLeavesTheWholeComponent(t *testing.T) {
+	g := table{{edge(1, 2), edge(0, 0)}, {edge(0, 1)}}.graph(2, 0).under(2, allOf(fin(0), inf(1)))
+	g.labels = [][]int{nil}
+	s := mustNew(t, g, Options{Sharing: ShareRemoved, Workers: 2})
+	defer s.Close()
+	w := s.workers[0]
+	search := w.search.(*streett)
+	search.path.order.unshuffled = true
+	advance(t, w, 3) // enter 0, enter 1, merge
+	s.removed.add(1, 1)
+	search.hear(nil)
+	if err := w.advance(100); w.outcome != Empty {
+		t.Errorf("got %v and %v", w.outcome, err)
+	}
+}
+
 func TestInAMixedSwarmEachKindSkipsWhatTheOtherRemoved(t *testing.T) {
 	for _, sharing := range []Sharing{ShareRemoved, SharePartial} {
 		for first := range 2 {

@@ -102,6 +102,10 @@ func (r *rounds) inTurn(ctx context.Context, goal uint64, steps int64) (swarm.Ou
 	return r.swarm.swarm.Run(ctx, steps)
 }
 
+// endsEarly reports whether the producer stops short of its goal. A round of many workers is long enough to use up
+// the memory that is left.
+func (r *rounds) endsEarly() bool { return r.hasBadPrefix() || r.producer.NeedsMemory() }
+
 // errRoundOver is how the producer stops the swarm.
 var errRoundOver = errors.New("the round is over")
 
@@ -132,12 +136,12 @@ func (r *rounds) together(ctx context.Context, goal uint64, steps int64) (outcom
 	})
 	group.Go(func() error {
 		return cmp.Or(bug.Guard(func() error {
-			err := r.producer.Advance(running, (workers+1)/2, func() bool { return stopped.Load() || r.hasBadPrefix() })
+			err := r.producer.Advance(running, (workers+1)/2, func() bool { return stopped.Load() || r.endsEarly() })
 			if err != nil {
 				return err
 			}
 			return r.producer.Advance(running, workers, func() bool {
-				return r.producer.Work() >= goal || answered.Load() || r.hasBadPrefix()
+				return r.producer.Work() >= goal || answered.Load() || r.endsEarly()
 			})
 		}), errRoundOver)
 	})
