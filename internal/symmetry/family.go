@@ -1,0 +1,198 @@
+package symmetry
+
+import (
+	"slices"
+
+	"pmc/internal/symmetry/dag"
+	"pmc/internal/symmetry/summary"
+	"pmc/statespace/ir"
+)
+
+// A Family is a row of members, any permutation of which is a symmetry, or in a ring any rotation. A member is
+// whatever moves with it: processes, cells and names.
+type Family struct {
+	Ring bool
+	// Processes has one process of each member, in the order of the row.
+	Processes []*ir.Process
+
+	size   int
+	labels []label   // by leaf
+	orbits [][]int32 // the leaves of each, by first member, times size, plus second; or by their one member
+}
+
+// A label says to which members a leaf belongs.
+type label struct {
+	orbit   int32    // or fixed
+	members [2]int16 // the second is none unless the leaf belongs to a pair, as a channel between two processes does
+}
+
+const fixed, none = -1, -1
+
+// image returns the leaf to which a permutation of the members takes one.
+func (f *Family) image(leaf int32, to permutation) int32 {
+	l := f.labels[leaf]
+	switch {
+	case l.orbit == fixed:
+		return leaf
+	case l.members[1] == none:
+		return f.orbits[l.orbit][to[l.members[0]]]
+	}
+	return f.orbits[l.orbit][int(to[l.members[0]])*f.size+int(to[l.members[1]])]
+}
+
+// proved returns a permutation of the leaves if it maps each fact to a fact, and otherwise nil. It may be given nil.
+// This alone decides what is a symmetry.
+func (s *search) proved(p permutation) permutation {
+	graph := s.facts.Graph
+	if p == nil || !s.spend(len(graph.Nodes)) {
+		return nil
+	}
+	const absent = -1
+	images := make([]dag.ID, len(graph.Nodes))
+	for leaf, image := range p {
+		if images[leaf] = dag.ID(image); leaf < len(s.facts.Cells) != (int(image) < len(s.facts.Cells)) {
+			return nil
+		}
+	}
+	var children []dag.ID
+	for id := len(p); id < len(images); id++ {
+		n := graph.Nodes[id]
+		children = children[:0]
+		for _, child := range n.Children {
+			children = append(children, images[child])
+		}
+		n.Children, images[id] = children, absent
+		if !slices.Contains(children, absent) {
+			if image, found := graph.Find(n); found {
+				images[id] = image
+			}
+		}
+	}
+	isFact := make([]bool, len(images))
+	for _, fact := range s.facts.Facts {
+		isFact[fact.Node] = true
+	}
+	for _, fact := range s.facts.Facts {
+		if image := images[fact.Node]; image == absent || !isFact[image] {
+			return nil
+		}
+	}
+	return p
+}
+
+// A generator is a symmetry, and what it is meant to do to the members.
+type generator struct{ leaves, members permutation }
+
+// label returns the family of so many members that two symmetries generate: one turns the row by a place, and the other,
+// which a ring lacks, swaps the first two. It returns nil unless each leaf that they move can be given members in
+// such a way that they move it as they do those. Then each permutation of the members acts as some product of the two.
+func (s *search) label(size int, turn, swap permutation) *Family {
+	f := &Family{Ring: swap == nil, size: size, labels: slices.Repeat([]label{{orbit: fixed}}, len(turn))}
+	generators := []generator{{turn, append(identity(size)[1:], 0)}}
+	if swap != nil {
+		generators = append(generators, generator{swap, append(permutation{1, 0}, identity(size)[2:]...)})
+	}
+	for leaf := range int32(len(turn)) {
+		if f.labels[leaf].orbit != fixed {
+			continue
+		}
+		orbit, seed := orbitOf(leaf, generators), label{int32(len(f.orbits)), [2]int16{0, none}}
+		switch {
+		case len(orbit) == 1:
+			continue
+		case len(orbit) == size:
+			f.orbits = append(f.orbits, make([]int32, size))
+		case len(orbit) == size*(size-1) && !f.Ring:
+			f.orbits, seed.members[1] = append(f.orbits, make([]int32, size*size)), 1
+		default:
+			return nil
+		}
+		if !slices.ContainsFunc(orbit, func(first int32) bool { return s.spend(1) && s.spread(f, first, seed, generators) }) {
+			return nil
+		}
+	}
+	orbits := f.processOrbits(s.facts)
+	f.Processes = orbits[slices.IndexFunc(orbits, func(orbit []*ir.Process) bool { return len(orbit) == size })]
+	return f
+}
+
+func orbitOf(leaf int32, generators []generator) []int32 {
+	if !slices.ContainsFunc(generators, func(g generator) bool { return g.leaves[leaf] != leaf }) {
+		return []int32{leaf}
+	}
+	orbit, seen := []int32{leaf}, map[int32]bool{leaf: true}
+	for i := 0; i < len(orbit); i++ {
+		for _, g := range generators {
+			if image := g.leaves[orbit[i]]; !seen[image] {
+				orbit, seen[image] = append(orbit, image), true
+			}
+		}
+	}
+	return orbit
+}
+
+// spread gives a leaf a label, and the rest of its orbit the labels that follow. It undoes that if two disagree.
+func (s *search) spread(f *Family, first int32, seed label, generators []generator) bool {
+	f.labels[first] = seed
+	orbit := []int32{first}
+	defer func() { s.spend(len(orbit) / 8) }()
+	for i := 0; i < len(orbit); i++ {
+		for _, g := range generators {
+			image, l := g.leaves[orbit[i]], f.labels[orbit[i]]
+			for k, member := range l.members {
+				if member != none {
+					l.members[k] = int16(g.members[member])
+				}
+			}
+			if f.labels[image].orbit == fixed {
+				f.labels[image], orbit = l, append(orbit, image)
+			} else if f.labels[image] != l {
+				for _, leaf := range orbit {
+					f.labels[leaf] = label{orbit: fixed}
+				}
+				return false
+			}
+		}
+	}
+	for _, leaf := range orbit { // the generators reach every label, and there are as many leaves
+		at := int(f.labels[leaf].members[0])
+		if second := f.labels[leaf].members[1]; second != none {
+			at = at*f.size + int(second)
+		}
+		f.orbits[seed.orbit][at] = leaf
+	}
+	return true
+}
+
+// leavesOf returns the leaves of an orbit.
+func (f *Family) leavesOf(orbit int32) []int32 {
+	table := f.orbits[orbit]
+	if len(table) == f.size {
+		return table
+	}
+	var leaves []int32
+	for at, leaf := range table {
+		if at/f.size != at%f.size {
+			leaves = append(leaves, leaf)
+		}
+	}
+	return leaves
+}
+
+// processOrbits returns the processes that the family moves.
+func (f *Family) processOrbits(facts *summary.Summary) (all [][]*ir.Process) {
+	for orbit := range int32(len(f.orbits)) {
+		var processes []*ir.Process
+		for _, leaf := range f.leavesOf(orbit) {
+			if int(leaf) < len(facts.Cells) {
+				if v := facts.Cells[leaf].Var; v.Owner != nil && v.Owner.PC == v {
+					processes = append(processes, v.Owner)
+				}
+			}
+		}
+		if processes != nil {
+			all = append(all, processes)
+		}
+	}
+	return all
+}

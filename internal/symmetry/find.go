@@ -1,0 +1,164 @@
+package symmetry
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"pmc/internal/symmetry/summary"
+	"pmc/statespace/ir"
+)
+
+// Options say what a symmetry must keep, and what it may cost to find.
+type Options = summary.Options
+
+// ErrLarge comes only after the whole budget is spent.
+var ErrLarge = summary.ErrLarge
+
+// The reasons why a machine has no group. Each reads as a clause.
+var (
+	ErrUnlike = errors.New("no two processes are alike")
+	errPooled = errors.New("the processes share their code, and are known only at run time")
+)
+
+// mostMembers bounds the size of a family.
+const mostMembers = 1 << 10
+
+// Find returns the symmetries of a machine that keep its atoms and failures, or the reason why it finds none.
+// The same machine always gives the same group.
+func Find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
+	switch {
+	case m.Program.Pool != nil:
+		return nil, errPooled
+	case m.Program.Host != nil || len(lookalikes(m.Program)) == 0:
+		return nil, ErrUnlike
+	}
+	facts, err := summary.Of(ctx, m, o)
+	if err != nil {
+		return nil, err
+	}
+	s := newSearch(ctx, facts, o.Budget)
+	g := &Group{program: m.Program, facts: facts, Families: s.families(m.Program)}
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case g.Families == nil && s.left < 0:
+		return nil, ErrLarge
+	case g.Families == nil:
+		return nil, ErrUnlike
+	}
+	for _, class := range facts.Classes {
+		g.names = append(g.names, class.Values...)
+	}
+	return g, nil
+}
+
+// lookalikes returns the sets of two or more processes whose graphs of locations have the same size.
+func lookalikes(program *ir.Program) [][]*ir.Process {
+	var sets [][]*ir.Process
+	index := map[int]int{}
+	for _, p := range program.Processes {
+		i, seen := index[len(p.Locations)]
+		if !seen {
+			i, index[len(p.Locations)], sets = len(sets), len(sets), append(sets, nil)
+		}
+		sets[i] = append(sets[i], p)
+	}
+	return slices.DeleteFunc(sets, func(set []*ir.Process) bool { return len(set) < 2 })
+}
+
+// A search looks for the families of one summary.
+type search struct {
+	ctx   context.Context
+	facts *summary.Summary
+	left  int
+
+	below, above []uint64 // by node
+	sorted       []uint64
+}
+
+func newSearch(ctx context.Context, facts *summary.Summary, budget int) *search {
+	n := len(facts.Graph.Nodes)
+	return &search{ctx: ctx, facts: facts, left: budget, below: make([]uint64, n), above: make([]uint64, n)}
+}
+
+// spend counts work, and reports whether the search may go on.
+func (s *search) spend(work int) bool {
+	s.left -= work
+	return s.left >= 0 && s.ctx.Err() == nil
+}
+
+// families tries each class of processes that colours cannot tell apart. The members of a family are then held
+// in place, so that the later families are independent of it, or lie within its members. Those come first in the result.
+func (s *search) families(program *ir.Program) (families []*Family) {
+	var processes []int32
+	for _, p := range program.Processes {
+		processes = append(processes, int32(s.facts.CellOf(p.PC)))
+	}
+	colours := s.marked(make(colouring, s.facts.Leaves))
+	for classes := colours.classes(processes); len(classes) > 0 && s.spend(len(processes)); classes = colours.classes(processes) {
+		members := classes[0][:min(len(classes[0]), mostMembers)]
+		if f := s.family(colours, members); f != nil {
+			families = append(families, f)
+		} else {
+			members = members[:1]
+		}
+		colours = s.marked(colours, members...)
+	}
+	slices.Reverse(families)
+	return families
+}
+
+// family returns the family in which some processes are members, or nil.
+func (s *search) family(colours colouring, members []int32) *Family {
+	n := len(members)
+	apart := s.marked(colours, members...)
+	taking := func(images []int32) permutation { return s.proved(s.matching(apart, s.marked(colours, images...))) }
+	turn := taking(append(slices.Clone(members[1:]), members[0]))
+	if turn != nil {
+		if swap := taking(append([]int32{members[1], members[0]}, members[2:]...)); swap != nil {
+			return s.label(n, turn, swap)
+		}
+	}
+	if turn == nil && n > 2 {
+		turn = s.anyTurn(colours, members)
+	}
+	if turn == nil {
+		return nil
+	}
+	return s.label(n, turn, nil)
+}
+
+// anyTurn looks for a symmetry that takes some processes round in one cycle, in whatever order.
+func (s *search) anyTurn(colours colouring, members []int32) permutation {
+	const mostTries = 12
+	from := s.marked(colours, members[0])
+	for _, image := range members[1:min(len(members), 1+mostTries)] {
+		to := s.marked(colours, image)
+		var found []permutation
+		if tied := from.classes(members); len(tied) == 0 {
+			found = append(found, s.matching(from, to))
+		} else { // a ring that can be mirrored leaves the two neighbours alike
+			pinned := s.marked(from, tied[0][0])
+			for _, other := range members {
+				if len(tied[0]) == 2 && to[other] == from[tied[0][0]] {
+					found = append(found, s.matching(pinned, s.marked(to, other)))
+				}
+			}
+		}
+		for _, p := range found {
+			if p != nil && len(p.cycleOf(members[0])) == len(members) && s.proved(p) != nil {
+				return p
+			}
+		}
+	}
+	return nil
+}
+
+func (p permutation) cycleOf(start int32) []int32 {
+	cycle := []int32{start}
+	for next := p[start]; next != start; next = p[next] {
+		cycle = append(cycle, next)
+	}
+	return cycle
+}

@@ -1,0 +1,181 @@
+package summary
+
+import (
+	"maps"
+	"slices"
+
+	"pmc/internal/source"
+	"pmc/internal/symmetry/dag"
+	"pmc/internal/symmetry/term"
+	"pmc/statespace/ir"
+)
+
+// This file decides what a permutation must keep. A constant is a leaf where it is stored in a named cell or compared
+// with one, and so is renamed with the cell's values. Anywhere else it is a number, which stays. A named cell that is
+// used in any other way pins its class: each of its values may only be mapped to the same number.
+
+// The kinds of node, beside those of package term.
+const (
+	leafNode uint8 = 64 + iota
+	numberNode
+	setNode
+	cellNode     // a fact: the type and the values of a cell
+	pinNode      // a fact: the number of a name
+	blankNode    // a fact: a cell is blank if its controller has a value
+	locationNode // a fact: a process can stand at a location
+	outcomeNode  // a fact: its subject, condition, changes and holder of control
+	literalNode
+	stepNode // a subject: a step of a process
+	atomNode // a subject: an atom or an invariant
+	changeNode
+	failureNode
+)
+
+func (b *builder) leaf(i int) dag.ID { return dag.ID(i) }
+
+func (b *builder) node(kind uint8, number int64, children ...dag.ID) dag.ID {
+	b.spend(1)
+	return b.Graph.Add(dag.Node{Kind: kind, Number: number, Children: children})
+}
+
+func (b *builder) set(members []dag.ID) dag.ID {
+	return b.Graph.Add(dag.Node{Kind: setNode, Unordered: true, Children: members})
+}
+
+func (b *builder) state(fact dag.ID) {
+	if !b.stated[fact] {
+		b.stated[fact], b.Facts = true, append(b.Facts, Fact{fact, b.at})
+	}
+}
+
+// stateCells makes the leaves, and states what is known of each cell.
+func (b *builder) stateCells() {
+	b.Leaves = len(b.Summary.Cells)
+	for i := range b.Classes {
+		b.Classes[i].First, b.Leaves = b.Leaves, b.Leaves+len(b.Classes[i].Values)
+	}
+	for i := range b.Leaves {
+		b.node(leafNode, int64(i))
+	}
+	names := make([]dag.ID, len(b.Classes))
+	for i, class := range b.Classes {
+		members := make([]dag.ID, len(class.Values))
+		for k := range members {
+			members[k] = b.leaf(class.First + k)
+		}
+		names[i] = b.set(members)
+	}
+	for i, c := range b.Summary.Cells {
+		r := b.Algebra.Cells[i].Range
+		values := b.node(numberNode, int64(r.Min)<<32|int64(uint32(r.Max)))
+		if c.Class >= 0 {
+			values = names[c.Class]
+		}
+		kind := int64(c.Var.Type.Bits)
+		for _, flag := range []bool{c.Var.Type.Signed, c.Var.Scratch, isPC(c.Var)} {
+			kind = 2*kind + int64(ir.Bool(flag).Value)
+		}
+		b.state(b.node(cellNode, kind, b.leaf(i), values))
+		for _, when := range slices.Sorted(maps.Keys(c.Blank)) {
+			b.pin(b.Summary.Cells[c.Controller].Class)
+			b.state(b.node(blankNode, int64(when), b.leaf(i), b.leaf(c.Controller), b.node(numberNode, int64(c.Blank[when]))))
+		}
+	}
+}
+
+func (b *builder) stateLocations() {
+	b.at = source.Pos{}
+	for _, p := range b.machine.Program.Processes {
+		for at, l := range p.Locations {
+			if b.entered[l] {
+				b.state(b.node(locationNode, 2*int64(at)+int64(ir.Bool(l.End).Value), b.leaf(b.CellOf(p.PC))))
+			}
+		}
+	}
+}
+
+// pin keeps the values of a class, which may be -1, from being renamed.
+func (b *builder) pin(class int) {
+	if key := (lowering{-1, class}); class >= 0 && b.lowered[key] == 0 {
+		b.lowered[key] = 1
+		for i, value := range b.Classes[class].Values {
+			b.state(b.node(pinNode, int64(value), b.leaf(b.Classes[class].First+i)))
+		}
+	}
+}
+
+func (b *builder) holderNode(p *ir.Process) dag.ID {
+	if p == nil {
+		return b.set(nil)
+	}
+	return b.leaf(b.CellOf(p.PC))
+}
+
+func (b *builder) stateOutcome(subject dag.ID, o outcome) {
+	conditions := []dag.ID{b.lower(o.cond, -1)}
+	for _, cell := range slices.Sorted(maps.Keys(o.assumed)) {
+		conditions = append(conditions, b.node(changeNode, 0, b.leaf(cell), b.lower(b.Const(o.assumed[cell]), b.Summary.Cells[cell].Class)))
+	}
+	var changes []dag.ID
+	for _, cell := range slices.Sorted(maps.Keys(o.store)) {
+		if cell < 0 {
+			changes = append(changes, b.node(failureNode, int64(cell), b.lower(o.store[cell], -1)))
+		} else {
+			changes = append(changes, b.node(changeNode, 1, b.leaf(cell), b.lower(o.store[cell], b.Summary.Cells[cell].Class)))
+		}
+	}
+	b.state(b.node(outcomeNode, 0, subject, b.set(conditions), b.set(changes), b.holderNode(o.holder)))
+}
+
+// A lowering is a term that is used as a name of a class, or as a number if that is -1.
+type lowering struct {
+	term  term.Term
+	class int
+}
+
+func (b *builder) lower(t term.Term, class int) dag.ID {
+	key := lowering{t, class}
+	id, known := b.lowered[key]
+	if !known {
+		id = b.lowerAnew(t, class)
+		b.lowered[key] = id
+	}
+	return id
+}
+
+func (b *builder) lowerAnew(t term.Term, class int) dag.ID {
+	n := b.Nodes[t]
+	children, inner := make([]dag.ID, len(n.Children)), -1 // the class of the children
+	switch {
+	case n.Kind == term.Const && class >= 0:
+		if i, found := slices.BinarySearch(b.Classes[class].Values, int32(n.Number)); found { // if not, no run stores it
+			return b.leaf(b.Classes[class].First + i)
+		}
+	case n.Kind == term.Load:
+		if own := b.ClassOf(t); own != class {
+			b.pin(own)
+			b.pin(class)
+		}
+		return b.node(term.Load, 0, b.leaf(int(n.Number)))
+	case n.Kind == term.Case:
+		return b.node(term.Case, 0, b.lower(n.Children[0], -1), b.lower(n.Children[1], class))
+	case n.Kind == term.Cases:
+		inner = class
+	case n.Kind == term.In:
+		b.pin(class)
+		for i, value := range n.Children {
+			children[i] = b.lower(value, b.Summary.Cells[n.Number].Class)
+		}
+		return b.node(term.In, 0, b.leaf(int(n.Number)), b.set(children))
+	case n.Kind == term.Equal && b.IsName(n.Children[0], b.ClassOf(n.Children[1])):
+		inner = b.ClassOf(n.Children[0])
+		fallthrough
+	default:
+		b.pin(class)
+	}
+	for i, child := range n.Children {
+		children[i] = b.lower(child, inner)
+	}
+	b.spend(1)
+	return b.Graph.Add(dag.Node{Kind: n.Kind, Number: n.Number, Unordered: n.Unordered, Children: children})
+}
