@@ -29,6 +29,9 @@ type Options struct {
 	Stack uint64
 	// NoReduce makes Check and Hunt search the states as the language defines them, without any reduction.
 	NoReduce bool
+	// Symmetry says when Check and Hunt keep one of the states that differ only in which of some interchangeable
+	// processes is which: "auto" where that pays, "on" wherever it is proved, or "off".
+	Symmetry string
 	// KeepGoing asks for every distinct violation of a property, not just the first.
 	KeepGoing bool
 	// Memory bounds the resident bytes of the whole process; by default, to what the machine has free.
@@ -77,18 +80,21 @@ type Update struct {
 
 // Names are the values that the options of the same names can have.
 type Names struct {
-	Algorithm, Sharing, Store, Language []string
+	Algorithm, Sharing, Store, Language, Symmetry []string
 }
 
 // OptionNames returns the values of the options that are chosen by name.
 func OptionNames() Names {
-	return Names{Algorithm: search.Algorithms(), Sharing: search.SharingLevels(), Store: search.Stores(), Language: language.Names()}
+	return Names{
+		Algorithm: search.Algorithms(), Sharing: search.SharingLevels(), Store: search.Stores(), Language: language.Names(),
+		Symmetry: search.SymmetryModes(),
+	}
 }
 
 // complete checks the options and fills in the defaults.
 func (o Options) complete() (search.Options, error) {
 	options := search.Options{
-		Workers: o.Workers, Algorithm: o.Algorithm, Sharing: o.Sharing, Seed: o.Seed, Store: o.Store,
+		Workers: o.Workers, Algorithm: o.Algorithm, Sharing: o.Sharing, Seed: o.Seed, Store: o.Store, Symmetry: o.Symmetry,
 		Bits: o.Bits, Hashes: o.Hashes, Stack: o.Stack, Depth: o.Depth, NoReduce: o.NoReduce, KeepGoing: o.KeepGoing, Memory: o.Memory,
 	}
 	if o.Progress != nil {

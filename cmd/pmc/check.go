@@ -24,6 +24,7 @@ type checkCommand struct {
 	Trace     string `placeholder:"FILE" help:"Save each counterexample as soon as it is found, for pmc replay."`
 	MCC       bool   `name:"mcc" help:"Write the verdicts as the FORMULA lines of the Model Checking Contest."`
 	Reduce    bool   `group:"Search" default:"true" negatable:"" help:"Leave out states that the property cannot tell from others, where that is sound. On by default."`
+	Symmetry  string `group:"Search" placeholder:"WHEN" help:"Keep one of the states that differ only in which of some interchangeable processes is which: auto where that pays, on, or off."`
 	reportFlag
 	JUnit         string `name:"junit" placeholder:"FILE.xml" help:"Write the verdicts as JUnit XML, for a CI server."`
 	FailOnWarning bool   `help:"Exit with 5 if there is a warning and no violation."`
@@ -51,6 +52,7 @@ type decider func(context.Context, *engine.Model, engine.Options, ...engine.Prop
 func (c *checkCommand) run(call *invocation, command string, decide decider) error {
 	ctx, options, end := c.begin(call.ctx)
 	defer end()
+	options.Symmetry = c.Symmetry
 	options.KeepGoing, options.NoReduce, options.Depth = c.KeepGoing, !c.Reduce, int(c.Depth)
 	p := &publisher{flags: c, call: call, command: command, known: newAnswers()}
 	model, properties, err := c.readInputs(ctx, options)

@@ -143,7 +143,7 @@ func (l *partialLine) values(v *kong.Value, placeholder string) (kind string, _ 
 	names := engine.OptionNames()
 	named := map[string][]string{
 		"algo": names.Algorithm, "share": names.Sharing, "store": names.Store, "lang": names.Language, "fair": {"weak", "strong"},
-		"nr-pr": {string(engine.CountModel), string(engine.CountSpin)},
+		"symmetry": names.Symmetry, "nr-pr": {string(engine.CountModel), string(engine.CountSpin)},
 	}
 	switch {
 	case v.Enum != "":

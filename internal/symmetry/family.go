@@ -40,9 +40,12 @@ func (f *Family) image(leaf int32, to permutation) int32 {
 	return f.orbits[l.orbit][int(to[l.members[0]])*f.size+int(to[l.members[1]])]
 }
 
-// proved returns a permutation of the leaves if it maps each fact to a fact, and otherwise nil. It may be given nil.
-// This alone decides what is a symmetry.
-func (s *search) proved(p permutation) permutation {
+// A generator is a symmetry, and what it is meant to do to the members.
+type generator struct{ leaves, facts, members permutation }
+
+// proved returns a permutation of the leaves as a generator if it maps each fact to a fact, and otherwise nil. It may be
+// given nil. This alone decides what is a symmetry.
+func (s *search) proved(p permutation) *generator {
 	graph := s.facts.Graph
 	if p == nil || !s.spend(len(graph.Nodes)) {
 		return nil
@@ -68,31 +71,31 @@ func (s *search) proved(p permutation) permutation {
 			}
 		}
 	}
-	isFact := make([]bool, len(images))
-	for _, fact := range s.facts.Facts {
-		isFact[fact.Node] = true
+	factAt := slices.Repeat(permutation{absent}, len(images))
+	for i, fact := range s.facts.Facts {
+		factAt[fact.Node] = int32(i)
 	}
+	g := &generator{leaves: p}
 	for _, fact := range s.facts.Facts {
-		if image := images[fact.Node]; image == absent || !isFact[image] {
+		image := images[fact.Node]
+		if image == absent || factAt[image] == absent {
 			return nil
 		}
+		g.facts = append(g.facts, factAt[image])
 	}
-	return p
+	return g
 }
-
-// A generator is a symmetry, and what it is meant to do to the members.
-type generator struct{ leaves, members permutation }
 
 // label returns the family of so many members that two symmetries generate: one turns the row by a place, and the other,
 // which a ring lacks, swaps the first two. It returns nil unless each leaf that they move can be given members in
 // such a way that they move it as they do those. Then each permutation of the members acts as some product of the two.
-func (s *search) label(size int, turn, swap permutation) *Family {
-	f := &Family{Ring: swap == nil, size: size, labels: slices.Repeat([]label{{orbit: fixed}}, len(turn))}
-	generators := []generator{{turn, append(identity(size)[1:], 0)}}
-	if swap != nil {
-		generators = append(generators, generator{swap, append(permutation{1, 0}, identity(size)[2:]...)})
+func (s *search) label(size int, turn, swap *generator) *Family {
+	f := &Family{Ring: swap == nil, size: size, labels: slices.Repeat([]label{{orbit: fixed}}, len(turn.leaves))}
+	generators := []*generator{turn}
+	if turn.members = append(identity(size)[1:], 0); swap != nil {
+		generators, swap.members = append(generators, swap), append(permutation{1, 0}, identity(size)[2:]...)
 	}
-	for leaf := range int32(len(turn)) {
+	for leaf := range int32(len(turn.leaves)) {
 		if f.labels[leaf].orbit != fixed {
 			continue
 		}
@@ -111,13 +114,16 @@ func (s *search) label(size int, turn, swap permutation) *Family {
 			return nil
 		}
 	}
+	for _, g := range generators {
+		s.factImages = append(s.factImages, g.facts)
+	}
 	orbits := f.processOrbits(s.facts)
 	f.Processes = orbits[slices.IndexFunc(orbits, func(orbit []*ir.Process) bool { return len(orbit) == size })]
 	return f
 }
 
-func orbitOf(leaf int32, generators []generator) []int32 {
-	if !slices.ContainsFunc(generators, func(g generator) bool { return g.leaves[leaf] != leaf }) {
+func orbitOf(leaf int32, generators []*generator) []int32 {
+	if !slices.ContainsFunc(generators, func(g *generator) bool { return g.leaves[leaf] != leaf }) {
 		return []int32{leaf}
 	}
 	orbit, seen := []int32{leaf}, map[int32]bool{leaf: true}
@@ -132,7 +138,7 @@ func orbitOf(leaf int32, generators []generator) []int32 {
 }
 
 // spread gives a leaf a label, and the rest of its orbit the labels that follow. It undoes that if two disagree.
-func (s *search) spread(f *Family, first int32, seed label, generators []generator) bool {
+func (s *search) spread(f *Family, first int32, seed label, generators []*generator) bool {
 	f.labels[first] = seed
 	orbit := []int32{first}
 	defer func() { s.spend(len(orbit) / 8) }()

@@ -47,6 +47,7 @@ func Find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
 	case g.Families == nil:
 		return nil, ErrUnlike
 	}
+	g.factImages = s.factImages
 	for _, class := range facts.Classes {
 		g.names = append(g.names, class.Values...)
 	}
@@ -75,6 +76,7 @@ type search struct {
 
 	below, above []uint64 // by node
 	sorted       []uint64
+	factImages   []permutation // of the families so far
 }
 
 func newSearch(ctx context.Context, facts *summary.Summary, budget int) *search {
@@ -113,7 +115,7 @@ func (s *search) families(program *ir.Program) (families []*Family) {
 func (s *search) family(colours colouring, members []int32) *Family {
 	n := len(members)
 	apart := s.marked(colours, members...)
-	taking := func(images []int32) permutation { return s.proved(s.matching(apart, s.marked(colours, images...))) }
+	taking := func(images []int32) *generator { return s.proved(s.matching(apart, s.marked(colours, images...))) }
 	turn := taking(append(slices.Clone(members[1:]), members[0]))
 	if turn != nil {
 		if swap := taking(append([]int32{members[1], members[0]}, members[2:]...)); swap != nil {
@@ -130,7 +132,7 @@ func (s *search) family(colours colouring, members []int32) *Family {
 }
 
 // anyTurn looks for a symmetry that takes some processes round in one cycle, in whatever order.
-func (s *search) anyTurn(colours colouring, members []int32) permutation {
+func (s *search) anyTurn(colours colouring, members []int32) *generator {
 	const mostTries = 12
 	from := s.marked(colours, members[0])
 	for _, image := range members[1:min(len(members), 1+mostTries)] {
@@ -147,8 +149,11 @@ func (s *search) anyTurn(colours colouring, members []int32) permutation {
 			}
 		}
 		for _, p := range found {
-			if p != nil && len(p.cycleOf(members[0])) == len(members) && s.proved(p) != nil {
-				return p
+			if p == nil || len(p.cycleOf(members[0])) != len(members) {
+				continue
+			}
+			if turn := s.proved(p); turn != nil {
+				return turn
 			}
 		}
 	}

@@ -16,10 +16,12 @@
 //	sorter.go     how the members of a family lie in a packed state
 //	order.go      the order of the members in one state
 //	model.go      the model of representatives
+//	sample.go     whether representatives pay
 //	unfold.go     the run of the machine that a run of representatives stands for
 package symmetry
 
 import (
+	"pmc/internal/scc"
 	"pmc/internal/symmetry/summary"
 	"pmc/statespace/ir"
 )
@@ -32,6 +34,8 @@ type Group struct {
 	program *ir.Program
 	facts   *summary.Summary
 	names   []int32 // the value that each leaf after the cells stands for
+	// factImages has the image of each fact under each generator of the families.
+	factImages []permutation
 }
 
 // Order returns how many states a class can have.
@@ -50,44 +54,35 @@ func (g *Group) Order() float64 {
 // nameOf returns the value that a leaf stands for.
 func (g *Group) nameOf(leaf int32) int32 { return g.names[int(leaf)-len(g.facts.Cells)] }
 
-// A Kind is the same for two transitions if a symmetry can turn a chain that takes one into a chain that takes the other.
-type Kind struct{ process, from, to int }
-
-// Kinds returns the function that gives the kind of a transition.
-func (g *Group) Kinds() func(*ir.Transition) Kind {
-	least := make([]int, len(g.program.Processes)) // of each orbit
-	for i := range least {
-		least[i] = i
+// Twins returns the transitions by class. If a settled state has a chain that takes a transition, each of its images has
+// the image of that chain, which takes one of the same class.
+func (g *Group) Twins() map[*ir.Transition][]*ir.Transition {
+	number, all := map[*ir.Transition]int{}, []*ir.Transition{}
+	for t := range g.program.Transitions() {
+		number[t], all = len(all), append(all, t)
 	}
-	for changed := true; changed; {
-		changed = false
-		for _, f := range g.Families {
-			for _, orbit := range f.processOrbits(g.facts) {
-				lowest := len(least)
-				for _, p := range orbit {
-					lowest = min(lowest, least[p.Index])
-				}
-				for _, p := range orbit {
-					changed, least[p.Index] = changed || least[p.Index] != lowest, lowest
-				}
+	related := make([][]int, len(all))
+	relate := func(t, other *ir.Transition) {
+		x, y := number[t], number[other]
+		related[x], related[y] = append(related[x], y), append(related[y], x)
+	}
+	for i, fact := range g.facts.Facts {
+		for _, t := range fact.Transitions {
+			relate(t, fact.Transitions[0])
+		}
+		for _, images := range g.factImages {
+			if fact.Transitions != nil {
+				relate(fact.Transitions[0], g.facts.Facts[images[i]].Transitions[0])
 			}
 		}
 	}
-	looping := map[[2]int]bool{}
-	for _, p := range g.program.Processes {
-		for at, l := range p.Locations {
-			if g.facts.Looping[l] {
-				looping[[2]int{least[p.Index], at}] = true
-			}
+	components, _ := scc.Partition(len(all), func(t int, into []int) []int { return append(into, related[t]...) })
+	twins := map[*ir.Transition][]*ir.Transition{}
+	for _, component := range components {
+		class := make([]*ir.Transition, len(component))
+		for i, t := range component {
+			class[i], twins[all[t]] = all[t], class
 		}
 	}
-	return func(t *ir.Transition) Kind {
-		for _, move := range t.Moves { // the steps of a loop are symmetric only as a whole
-			if p := least[move.Process.Index]; looping[[2]int{p, move.From}] || looping[[2]int{p, move.To}] {
-				return Kind{p, -1, -1}
-			}
-		}
-		first := t.Moves[0]
-		return Kind{least[first.Process.Index], first.From, first.To}
-	}
+	return twins
 }

@@ -26,6 +26,12 @@ func OfContext(ctx context.Context, p *ir.Program) (_ []ir.Range, err error) {
 	return within(s, budgetFor(s)), nil
 }
 
+// Closed returns bounds that no step leaves, from whatever state within them it is taken. They are wider than those of Of.
+func Closed(ctx context.Context, p *ir.Program) (_ []ir.Range, err error) {
+	defer interrupt.Catch(&err)
+	return toRanges(ignoringFlow(summarize(p, interrupt.NewPoll(ctx.Err)))), nil
+}
+
 // budgetFor returns the visits of a node that the analysis of a program may take.
 func budgetFor(s *summary) int {
 	const base, perNode, most = 1 << 21, 256, 1 << 25

@@ -96,6 +96,20 @@ func AnalyseContext(ctx context.Context, m *ir.Machine, goal Goal) (_ *Plan, err
 	return p, nil
 }
 
+// SpreadSticky makes sticky all the transitions that a function returns for the sticky ones. That keeps the proviso for
+// a search whose states stand for others, if it returns all that those may take in their place. Call it before any use.
+func (p *Plan) SpreadSticky(twins func([]*ir.Transition) []*ir.Transition) {
+	var sticky []*ir.Transition
+	for i, act := range p.actions {
+		if p.sticky[i] {
+			sticky = append(sticky, act.Transition)
+		}
+	}
+	for _, t := range twins(sticky) {
+		p.sticky[p.numbers[t]] = true
+	}
+}
+
 // KeepsSteps reports whether the plan keeps what Goal.Steps asks for.
 func (p *Plan) KeepsSteps() bool { return p.everything }
 

@@ -9,11 +9,12 @@ import (
 
 // Embedding returns a function that writes a state of p as one of q, which has grown from it. It returns nil unless the
 // two have the same reduced graph, but for the steps that p lacks the room for. That is so if q only has wider fields,
-// or more room in its pool. With more instances the compiler may merge and clear differently.
+// or more room in its pool. With more instances the compiler may merge and clear differently, and which state
+// stands for others depends on the layout.
 func (p *Problem) Embedding(q *Problem) func(to, from []byte) {
 	old, grown := p.Machine, q.Machine
 	same := slices.Equal(p.Request.Needs, q.Request.Needs) || old.Program.Pool != nil && grown.Program.Pool != nil
-	if !same || p.Summary() != q.Summary() || !slices.EqualFunc(old.Program.Vars, grown.Program.Vars, func(v, w *ir.Var) bool {
+	if !same || p.Folding != nil || q.Folding != nil || p.Summary() != q.Summary() || !slices.EqualFunc(old.Program.Vars, grown.Program.Vars, func(v, w *ir.Var) bool {
 		from, to := old.Layout.Fields[v.Index].Range, grown.Layout.Fields[w.Index].Range
 		return v.Name == w.Name && v.Scratch == w.Scratch && v.Length <= w.Length && (v.Scratch || to.Min <= from.Min && from.Max <= to.Max)
 	}) {

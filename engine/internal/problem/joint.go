@@ -157,7 +157,7 @@ func (p *Problem) Member(ctx context.Context, i int) (*Problem, error) {
 		return p, nil
 	}
 	q := *p.members[i].problem
-	q.selection, q.chain = &selection{p.Request, p.members[i].atoms}, p.chain
+	q.selection, q.chain, q.Folding = &selection{p.Request, p.members[i].atoms}, p.chain, p.Folding
 	q.Request.Exact, q.Request.Finite, q.Request.Needs, q.guess = p.Request.Exact, p.Request.Finite, p.Request.Needs, p.guess
 	q.Machine = q.machineOn(q.selection.narrow(p.Machine.Program), p.Machine.Layout)
 	q.newModel = Native(q.Machine)

@@ -53,6 +53,8 @@ type Problem struct {
 	Wrapped  bool
 	newModel ModelMaker // of the machine, before any reduction wraps it
 	chain    *chain
+	// Folding is set if a reduction can let some states stand for others.
+	Folding *Folding
 
 	guess *guess // set if the layout may be narrower than is proved
 
@@ -103,6 +105,9 @@ func (p *Problem) derive() *Problem {
 
 func (p *Problem) compile(ctx context.Context) (err error) {
 	if p.Machine, err = p.newMachine(ctx, nil); err != nil {
+		return err
+	}
+	if err := p.fold(ctx); err != nil {
 		return err
 	}
 	p.newModel, p.Wrapped = Native(p.Machine), false

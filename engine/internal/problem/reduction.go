@@ -2,10 +2,13 @@ package problem
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
+
+	"github.com/dustin/go-humanize/english"
 
 	"pmc/statespace"
 	"pmc/statespace/ir"
@@ -73,6 +76,14 @@ type stage struct {
 	refusal   Refusal
 }
 
+// name returns that of a reduction that is applied. A link may say more than its reduction.
+func (s stage) name() string {
+	if link, ok := s.link.(fmt.Stringer); ok {
+		return link.String()
+	}
+	return s.reduction.Name()
+}
+
 func (p *Problem) startChain(reductions []Reduction) {
 	p.chain = &chain{}
 	for _, r := range reductions {
@@ -110,7 +121,7 @@ func (p *Problem) Plan(ctx context.Context) error {
 	stages := slices.Clone(p.chain.stages)
 	for i, soFar := 0, p; i < len(stages); i++ {
 		s := &stages[i]
-		if !s.refusal.Lasting {
+		if _, folds := s.reduction.(Folder); !s.refusal.Lasting && (!folds || p.Folding != nil) {
 			s.link, s.refusal = s.reduction.Apply(ctx, soFar)
 		}
 		if err := ctx.Err(); err != nil {
@@ -211,7 +222,7 @@ func (p *Problem) Summary() Summary {
 	var applied, refused, reasons []string
 	for _, s := range slices.Backward(p.stages()) {
 		if reason := s.refusal.Reason; s.link != nil {
-			applied = append(applied, s.reduction.Name())
+			applied = append(applied, s.name())
 		} else if reason != "" {
 			refused, reasons = append(refused, "; no "+s.reduction.Name()+", as "+reason), append(reasons, reason)
 		}
@@ -222,5 +233,5 @@ func (p *Problem) Summary() Summary {
 	case applied == nil:
 		return Summary{Reason: strings.Join(slices.Compact(reasons), "; ")}
 	}
-	return Summary{Applied: true, Reason: strings.Join(applied, " and ") + strings.Join(refused, "")}
+	return Summary{Applied: true, Reason: english.WordSeries(applied, "and") + strings.Join(refused, "")}
 }

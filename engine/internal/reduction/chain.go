@@ -4,7 +4,9 @@ package reduction
 import "pmc/engine/internal/problem"
 
 // Chain returns the reductions in the order in which they wrap a model.
-func Chain() []problem.Reduction { return []problem.Reduction{MergedSteps{}, stubbornSets{}} }
+func Chain(symmetry Symmetry) []problem.Reduction {
+	return []problem.Reduction{MergedSteps{}, stubbornSets{}, symmetry}
+}
 
 // keepsStuttering is Keeps for a reduction that preserves runs only up to the order and the number of invisible steps.
 func keepsStuttering(p problem.Property) (bool, problem.Refusal) {

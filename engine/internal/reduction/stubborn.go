@@ -43,6 +43,7 @@ func (stubbornSets) Apply(ctx context.Context, p *problem.Problem) (problem.Link
 	if err != nil {
 		return nil, problem.Refusal{Reason: err.Error(), Lasting: errors.Is(err, reduce.ErrLarge)}
 	}
+	plan.SpreadSticky(p.WithTwins)
 	if sample, err := plan.SampleContext(ctx); err != nil || !sample.Pays() {
 		return nil, problem.Refusal{Reason: "too few steps are independent", Lasting: err == nil && !sample.Outgrown}
 	}

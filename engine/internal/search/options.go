@@ -19,6 +19,7 @@ import (
 type Options struct {
 	Workers                   int
 	Algorithm, Sharing, Store string
+	Symmetry                  string
 	Seed                      uint64
 	Bits, Hashes, Depth       int
 	Stack, Memory             uint64
@@ -70,6 +71,12 @@ func SharingLevels() []string {
 // Stores lists the values of Options.Store.
 func Stores() []string { return []string{Auto, StoreExact, StoreTree, StoreFingerprint, StoreBitstate} }
 
+// The values of Options.Symmetry, beside Auto.
+const On, Off = "on", "off"
+
+// SymmetryModes lists the values of Options.Symmetry.
+func SymmetryModes() []string { return []string{Auto, On, Off} }
+
 // Complete checks the options and fills in the defaults.
 func (o Options) Complete() (Options, error) {
 	if o.Workers < 0 || o.Workers > maxWorkers {
@@ -90,6 +97,7 @@ func (o Options) Complete() (Options, error) {
 		{"algorithm", &o.Algorithm, Algorithms()},
 		{"sharing level", &o.Sharing, SharingLevels()},
 		{"store", &o.Store, Stores()},
+		{"use of symmetry", &o.Symmetry, SymmetryModes()},
 	} {
 		if *choice.value = cmp.Or(*choice.value, Auto); !slices.Contains(choice.names, *choice.value) {
 			return o, source.Unknown(choice.what, *choice.value, choice.names)

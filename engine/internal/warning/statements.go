@@ -62,7 +62,7 @@ func askStatements(p *problem.Problem, c *census.Census) (all []*statement) {
 		}
 	}
 	for _, s := range all {
-		s.executed = c.Fires(s.transitions)
+		s.executed = c.Fires(p.WithTwins(s.transitions))
 	}
 	return all
 }

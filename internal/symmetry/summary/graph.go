@@ -42,10 +42,13 @@ func (b *builder) set(members []dag.ID) dag.ID {
 	return b.Graph.Add(dag.Node{Kind: setNode, Unordered: true, Children: members})
 }
 
-func (b *builder) state(fact dag.ID) {
-	if !b.stated[fact] {
-		b.stated[fact], b.Facts = true, append(b.Facts, Fact{fact, b.at})
+func (b *builder) state(fact dag.ID, taken ...*ir.Transition) {
+	i, stated := b.stated[fact]
+	if !stated {
+		i, b.stated[fact], b.Facts = len(b.Facts), len(b.Facts), append(b.Facts, Fact{Node: fact, Pos: b.at})
 	}
+	b.spend(len(taken))
+	b.Facts[i].Transitions = append(b.Facts[i].Transitions, taken...)
 }
 
 // stateCells makes the leaves, and states what is known of each cell.
@@ -111,7 +114,7 @@ func (b *builder) holderNode(p *ir.Process) dag.ID {
 	return b.leaf(b.CellOf(p.PC))
 }
 
-func (b *builder) stateOutcome(subject dag.ID, o outcome) {
+func (b *builder) stateOutcome(subject dag.ID, o outcome, taken ...*ir.Transition) {
 	conditions := []dag.ID{b.lower(o.cond, -1)}
 	for _, cell := range slices.Sorted(maps.Keys(o.assumed)) {
 		conditions = append(conditions, b.node(changeNode, 0, b.leaf(cell), b.lower(b.Const(o.assumed[cell]), b.Summary.Cells[cell].Class)))
@@ -124,7 +127,7 @@ func (b *builder) stateOutcome(subject dag.ID, o outcome) {
 			changes = append(changes, b.node(changeNode, 1, b.leaf(cell), b.lower(o.store[cell], b.Summary.Cells[cell].Class)))
 		}
 	}
-	b.state(b.node(outcomeNode, 0, subject, b.set(conditions), b.set(changes), b.holderNode(o.holder)))
+	b.state(b.node(outcomeNode, 0, subject, b.set(conditions), b.set(changes), b.holderNode(o.holder)), taken...)
 }
 
 // A lowering is a term that is used as a name of a class, or as a number if that is -1.

@@ -19,7 +19,7 @@ func (b *builder) stateLiterally(t *ir.Transition) {
 		parts = append(parts, b.node(literalNode, 0, b.leaf(pc), b.node(numberNode, int64(move.From)), b.node(numberNode, int64(move.To))))
 		b.pinControlled(pc)
 	}
-	b.state(b.node(literalNode, 0, parts...))
+	b.state(b.node(literalNode, 0, parts...), t)
 }
 
 // pinControlled pins the cells that may cease to be blank when a cell changes.

@@ -108,11 +108,12 @@ func (b *builder) stateStep(t *ir.Transition) {
 		b.enterTargets(t)
 		return
 	}
+	taken := []*ir.Transition{t}
 	for i := 0; through != nil && i < len(through.locations); i++ {
-		b.Looping[through.locations[i]] = true
+		taken = append(taken, through.locations[i].Transitions...)
 	}
 	for _, o := range all {
-		b.stateOutcome(b.node(stepNode, 0, b.leaf(b.CellOf(t.Moves[0].Process.PC))), o)
+		b.stateOutcome(b.node(stepNode, 0, b.leaf(b.CellOf(t.Moves[0].Process.PC))), o, taken...)
 		for _, move := range t.Moves {
 			if to, moved := o.store[b.CellOf(move.Process.PC)]; moved {
 				at, _ := b.Value(to)

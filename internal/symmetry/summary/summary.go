@@ -51,8 +51,6 @@ type Summary struct {
 	Facts  []Fact
 	// Settled has, by process and location, whether the process can no longer come to a step that creates one.
 	Settled [][]bool
-	// Looping holds the locations whose steps are part of the outcome of the step that led to them.
-	Looping map[*ir.Location]bool
 
 	first []int // the first cell of each variable
 }
@@ -76,7 +74,9 @@ type Class struct {
 // A Fact is a node of the graph.
 type Fact struct {
 	Node dag.ID
-	Pos  source.Pos // zero for an invariant or an atom
+	Pos  source.Pos // zero unless a step has brought it about
+	// Transitions are those that an outcome may take.
+	Transitions []*ir.Transition
 }
 
 // CellOf returns the first cell of a variable.
@@ -114,8 +114,8 @@ type builder struct {
 	open       []*ir.Location // entered, and not yet summarized
 	failures   []failure
 	lowered    map[lowering]dag.ID
-	stated     map[dag.ID]bool
-	at         source.Pos // of the facts that are being stated
+	stated     map[dag.ID]int // the index of each fact
+	at         source.Pos     // of the facts that are being stated
 }
 
 // A stop is the value of the panic that ends the building.
@@ -133,9 +133,9 @@ func Of(ctx context.Context, m *ir.Machine, o Options) (_ *Summary, err error) {
 		}
 	}()
 	b := &builder{
-		Summary: &Summary{Graph: &dag.Table{}, Looping: map[*ir.Location]bool{}}, Algebra: term.New(nil), Options: o, ctx: ctx, machine: m,
+		Summary: &Summary{Graph: &dag.Table{}}, Algebra: term.New(nil), Options: o, ctx: ctx, machine: m,
 		counters: map[*ir.Var]bool{}, controlled: map[int][]int{}, loops: map[*ir.Location]*loop{}, entered: map[*ir.Location]bool{},
-		lowered: map[lowering]dag.ID{}, stated: map[dag.ID]bool{},
+		lowered: map[lowering]dag.ID{}, stated: map[dag.ID]int{},
 	}
 	b.findSettled()
 	b.findCells()
