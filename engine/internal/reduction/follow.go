@@ -58,6 +58,9 @@ func (f *follower) take(chain []walk.Hop) (done bool, _ error) {
 			continue
 		}
 		h, err := f.counterpart(id, wanted)
+		if err != nil && f.removeEnded() { // the step needs a timeout
+			h, err = f.counterpart(id, wanted)
+		}
 		if err != nil {
 			return false, err
 		}
@@ -70,6 +73,23 @@ func (f *follower) take(chain []walk.Hop) (done bool, _ error) {
 		}
 	}
 	return true, nil
+}
+
+// removeEnded takes all the steps that remove a process, and reports whether there were any. The source may do without.
+func (f *follower) removeEnded() (removed bool) {
+	for f.at.Holder == nil {
+		hops := f.target.Hops(f.at)
+		i := slices.IndexFunc(hops, func(h walk.Hop) bool {
+			move := h.Transition.Moves[0]
+			return move.Process.Locations[move.To].Vacant && h.Fault == nil
+		})
+		if i < 0 {
+			break
+		}
+		f.at, removed = hops[i].To, true
+		f.states.Append(f.at.State)
+	}
+	return removed
 }
 
 // counterpart returns the next hop of the target that is the same step as one of the source, and ends as that does.

@@ -5,6 +5,8 @@ import (
 	"context"
 
 	"pmc/engine/internal/problem"
+	"pmc/engine/internal/walk"
+	"pmc/engine/internal/witness"
 	"pmc/statespace/ir"
 )
 
@@ -62,7 +64,7 @@ func (mergedLink) Lift(ctx context.Context, r *problem.Run) (*problem.Run, error
 }
 
 func liftPath(ctx context.Context, f *follower, r *problem.Run) (*problem.Run, error) {
-	last, _, err := f.source.Failing(ctx, r)
+	last, failure, err := f.source.Failing(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -75,6 +77,9 @@ func liftPath(ctx context.Context, f *follower, r *problem.Run) (*problem.Run, e
 	if done, err := f.take(last); !done {
 		return nil, err
 	}
+	if failure != nil && failure.Kind == witness.Deadlocked {
+		f.removeEnded()
+	}
 	return f.path(r), nil
 }
 
@@ -84,6 +89,9 @@ const liftRounds = 4
 func liftLasso(ctx context.Context, f *follower, r *problem.Run) (*problem.Run, error) {
 	if done, err := f.eachChain(ctx, r.States, 0, r.Loop, f.take); !done {
 		return nil, err
+	}
+	if len(f.source.Hops(walk.Position{State: r.States.At(r.Loop)})) == 0 {
+		f.removeEnded()
 	}
 	for range liftRounds {
 		entry := f.states.Len() - 1

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"pmc/internal/settled"
 	"pmc/statespace/ir"
 )
 
@@ -171,10 +172,10 @@ func (b *builder) stepsOf(p *ir.Process) (leaving [][]arrival, creations []arriv
 				leaving[move.From] = append(leaving[move.From], arrival{move.To, t.Effect})
 			}
 		}
-		if b.isSettled(t) {
+		if b.Settled.Allow(t) {
 			continue
 		}
-		for _, jump := range b.jumps(t) {
+		for _, jump := range settled.Creations(t, b.spend) {
 			for _, at := range targets(jump) {
 				if jump.Var == p.PC {
 					creations = append(creations, arrival{at, t.Effect})

@@ -3,18 +3,9 @@ package summary
 import (
 	"slices"
 
+	"pmc/internal/settled"
 	"pmc/statespace/ir"
 )
-
-// jumps returns the assignments of a transition to PCs. Those are how processes are created.
-func (b *builder) jumps(t *ir.Transition) (all []*ir.Assign) {
-	b.eachStmt(t.Effect, func(stmt ir.Stmt) {
-		if assign, ok := stmt.(*ir.Assign); ok && isPC(assign.Var) {
-			all = append(all, assign)
-		}
-	})
-	return all
-}
 
 // targets returns the locations to which a jump may lead.
 func targets(jump *ir.Assign) (all []int) {
@@ -29,30 +20,7 @@ func targets(jump *ir.Assign) (all []int) {
 // findSettled sets Settled, and enters the locations at which a process may stand when all have become so.
 func (b *builder) findSettled() {
 	program := b.machine.Program
-	into := map[*ir.Location][]*ir.Location{}
-	var creating []*ir.Location
-	for t := range program.Transitions() {
-		for _, move := range t.Moves {
-			to := move.Process.Locations[move.To]
-			into[to] = append(into[to], move.Process.Locations[move.From])
-		}
-		if first := t.Moves[0]; b.jumps(t) != nil {
-			creating = append(creating, first.Process.Locations[first.From])
-		}
-	}
-	unsettled := map[*ir.Location]bool{}
-	for ; len(creating) > 0; creating = creating[1:] {
-		if l := creating[0]; !unsettled[l] {
-			unsettled[l], creating = true, append(creating, into[l]...)
-		}
-	}
-	for _, p := range program.Processes {
-		settled := make([]bool, len(p.Locations))
-		for at, l := range p.Locations {
-			settled[at] = !unsettled[l]
-		}
-		b.Settled = append(b.Settled, settled)
-	}
+	b.Settled = settled.Of(program, b.spend)
 	b.enterFirst()
 	for _, p := range program.Processes {
 		if !slices.ContainsFunc(p.Locations, func(l *ir.Location) bool {
@@ -74,21 +42,16 @@ func (b *builder) enterFirst() {
 		}
 	}
 	for t := range b.machine.Program.Transitions() {
-		if b.isSettled(t) {
+		if b.Settled.Allow(t) {
 			continue
 		}
 		b.enterTargets(t)
-		for _, jump := range b.jumps(t) {
+		for _, jump := range settled.Creations(t, b.spend) {
 			for _, at := range targets(jump) {
 				b.enter(jump.Var.Owner, at)
 			}
 		}
 	}
-}
-
-// isSettled reports whether a transition can fire in a settled state.
-func (b *builder) isSettled(t *ir.Transition) bool {
-	return !slices.ContainsFunc(t.Moves, func(move ir.Move) bool { return !b.Settled[move.Process.Index][move.From] })
 }
 
 func (b *builder) enterTargets(t *ir.Transition) {
@@ -109,6 +72,6 @@ func (b *builder) unsettledTest(x *ir.Expr) bool {
 	if x.Op != ir.OpEq || x.X.Op != ir.OpLoad || !isPC(x.X.Var) || x.Y.Op != ir.OpConst {
 		return false
 	}
-	settled := b.Settled[x.X.Var.Owner.Index]
-	return x.Y.Value >= 0 && int(x.Y.Value) < len(settled) && !settled[x.Y.Value]
+	at := b.Settled[x.X.Var.Owner.Index]
+	return x.Y.Value >= 0 && int(x.Y.Value) < len(at) && !at[x.Y.Value]
 }

@@ -84,7 +84,7 @@ func withEach(assumed map[int]int32, cell int, values []int32) (all []map[int]in
 func (b *builder) stateSteps() {
 	for ; len(b.open) > 0; b.open = b.open[1:] {
 		for _, t := range b.open[0].Transitions {
-			if b.at = t.Moves[0].Pos; b.isSettled(t) {
+			if b.at = t.Moves[0].Pos; b.Settled.Allow(t) {
 				b.stateStep(t)
 			}
 		}

@@ -35,6 +35,7 @@ import (
 	"context"
 	"errors"
 
+	"pmc/internal/settled"
 	"pmc/internal/source"
 	"pmc/internal/symmetry/dag"
 	"pmc/internal/symmetry/term"
@@ -46,11 +47,10 @@ type Summary struct {
 	Cells   []Cell
 	Classes []Class
 	// Graph starts with so many Leaves: the cells, and then the values of each class.
-	Graph  *dag.Table
-	Leaves int
-	Facts  []Fact
-	// Settled has, by process and location, whether the process can no longer come to a step that creates one.
-	Settled [][]bool
+	Graph   *dag.Table
+	Leaves  int
+	Facts   []Fact
+	Settled settled.Locations
 
 	first []int // the first cell of each variable
 }

@@ -24,6 +24,9 @@ type Facts struct {
 	Sure    map[*ir.Location]bool   // where the text shows that there is always exactly one step
 	Ended   map[*ir.Location]bool   // where a process of a pool waits for its removal, if nothing can tell when that comes
 
+	// Removals are the steps that remove a process, if the processes are in the order of their pids.
+	Removals map[*ir.Transition]bool
+
 	// Prove is ranges.Prove, or nil for a language whose programs gain little from that.
 	Prove func(_ *ir.Program, cancelled func() error) (ir.Proof, error)
 	// Poll counts the work. If that is cancelled, the functions of this package unwind to an interrupt.Catch.
@@ -48,6 +51,9 @@ func (f Facts) goesFurther(p *ir.Program) bool { return f.Finite && !f.Exact && 
 
 // Reduce merges local steps and clears dead variables, in place.
 func Reduce(p *ir.Program, facts Facts) {
+	if !facts.Counted {
+		keepEnded(p, facts)
+	}
 	var uses *sharing
 	if facts.goesFurther(p) {
 		known := prove(p, facts)

@@ -164,6 +164,21 @@ func (c *compiler) create(m moment, in *instance) []ir.Stmt {
 	return stmts
 }
 
+// removals returns the transitions that remove a process.
+func (c *compiler) removals() map[*ir.Transition]bool {
+	all := map[*ir.Transition]bool{}
+	for _, in := range c.instances {
+		for _, l := range in.process.Locations {
+			for _, t := range l.Transitions {
+				if c.tick(1); t.Moves[0].To == vacant {
+					all[t] = true
+				}
+			}
+		}
+	}
+	return all
+}
+
 // channelCount returns the number of channels that the globals and the first processes have.
 func (c *compiler) channelCount(processes int) *ir.Expr {
 	sum := constant(len(c.globals.channels))
