@@ -50,7 +50,7 @@ func (Symmetry) Ask(*ir.Request) {}
 
 // Fold implements problem.Folder.
 func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*problem.Folding, problem.Refusal) {
-	const usualBudget, largeBudget = 1 << 21, 1 << 26
+	const usualBudget, largeBudget = 1 << 17, 1 << 25
 	o := symmetry.Options{ByPlace: s.ByPlace, Budget: usualBudget}
 	if s.Always {
 		o.Budget = largeBudget

@@ -15,15 +15,15 @@ type outcome struct {
 	assumed map[int]int32
 }
 
-// mostCases bounds the executions of one step.
-const mostCases = 2048
+// These bound the executions of one step at one effort, and their work.
+const mostCases, mostWork = 2048, 1 << 18
 
 // outcomes runs a step for each value of the cells that it needs, beside those that are assumed. It returns false if
 // the step is too complex.
 func (b *builder) outcomes(assumed map[int]int32, step func(*execution) []*path) (_ []outcome, ok bool) {
 	for e := forDispatch; e >= forIndices; e-- {
 		var all []outcome
-		pending, cases := []map[int]int32{assumed}, 0
+		pending, cases, start := []map[int]int32{assumed}, 0, b.total()
 		for ok = true; ok && len(pending) > 0; pending, cases = pending[1:], cases+1 {
 			x := &execution{builder: b, effort: e, assumed: pending[0], tested: map[int]term.Term{}, timeout: b.Input(ir.OpTimeout)}
 			paths, ending := x.try(step)
@@ -32,11 +32,13 @@ func (b *builder) outcomes(assumed map[int]int32, step func(*execution) []*path)
 			}
 			if need, forks := ending.(needsValue); forks {
 				values := b.valuesFor(need.cell)
-				if ok = values != nil && cases+len(pending)+len(values) <= mostCases; ok {
+				if ok = values != nil && cases+len(pending)+len(values) <= mostCases && b.total()-start < mostWork; ok {
 					pending = append(pending, withEach(x.assumed, need.cell, values)...)
 				}
 			} else if ending != nil {
 				return nil, false
+			} else {
+				ok = b.total()-start < mostWork || len(pending) == 1
 			}
 		}
 		if ok {

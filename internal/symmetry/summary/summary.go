@@ -151,7 +151,7 @@ func Of(ctx context.Context, m *ir.Machine, o Options) (_ *Summary, err error) {
 func (b *builder) spend(work int) {
 	const pollEvery = 1 << 14
 	b.spent += work
-	total := b.spent + b.Work + b.Graph.Work
+	total := b.total()
 	if total > b.Budget {
 		panic(stop{ErrLarge})
 	}
@@ -161,6 +161,8 @@ func (b *builder) spend(work int) {
 		}
 	}
 }
+
+func (b *builder) total() int { return b.spent + b.Work + b.Graph.Work }
 
 // observations returns the expressions that are evaluated in each state.
 func (b *builder) observations() []*ir.Expr {

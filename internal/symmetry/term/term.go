@@ -51,6 +51,7 @@ type Algebra struct {
 	dag.Table
 	Cells []Cell
 	notes []note // by term
+	small [256]Term // the constants that are used most
 }
 
 // A note is what is known of a term.
@@ -98,7 +99,15 @@ func (a *Algebra) add(n dag.Node, low, high int64) Term {
 
 // Const returns a constant.
 func (a *Algebra) Const(value int32) Term {
-	return a.add(dag.Node{Kind: Const, Number: int64(value)}, int64(value), int64(value))
+	small := uint32(value) < uint32(len(a.small))
+	if small && (a.small[value] != False || value == 0 && len(a.notes) > 0) {
+		return a.small[value]
+	}
+	t := a.add(dag.Node{Kind: Const, Number: int64(value)}, int64(value), int64(value))
+	if small {
+		a.small[value] = t
+	}
+	return t
 }
 
 // Load returns the value of a cell.

@@ -1,0 +1,84 @@
+package symmetry_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"pmc/engine"
+	"pmc/statespace/ir"
+)
+
+func randomFormula(r *rand.Rand, atoms []string, unary, binary []string, size int) string {
+	if size <= 1 {
+		return `"` + atoms[r.IntN(len(atoms))] + `"`
+	}
+	if r.IntN(2) == 0 {
+		return fmt.Sprintf("(%s %s)", unary[r.IntN(len(unary))], randomFormula(r, atoms, unary, binary, size-1))
+	}
+	left := 1 + r.IntN(size-1)
+	return fmt.Sprintf("(%s %s %s)", randomFormula(r, atoms, unary, binary, left), binary[r.IntN(len(binary))], randomFormula(r, atoms, unary, binary, size-left))
+}
+
+func randomProperties(r *rand.Rand, s sample) []engine.Property {
+	ltl := func() engine.Property {
+		return engine.LTL(randomFormula(r, s.atoms, []string{"!", "F", "G", "G", "F G", "G F", "X"}, []string{"&&", "||", "->", "U", "W"}, 2+r.IntN(4)))
+	}
+	ctl := engine.CTL(randomFormula(r, s.atoms, []string{"!", "AG", "EF", "AF", "EG", "AG EF", "EX"}, []string{"&&", "||"}, 3+r.IntN(2)))
+	return []engine.Property{
+		engine.Safety(), engine.Invariant(fmt.Sprintf(`!("%s" && "%s")`, s.atoms[0], s.atoms[1])), ctl, ltl(), ltl(),
+		ltl().Assuming("weak"), ltl().Assuming("strong"),
+	}
+}
+
+// outcomeOf returns the verdict of a result, with its warnings or the number of its failures.
+func outcomeOf(r engine.Result) string {
+	if r.Property == "safety" {
+		return fmt.Sprint(r.Verdict, " in ways: ", 1+len(r.Others))
+	}
+	return string(r.Verdict)
+}
+
+// The engine replays each counterexample on the exact program, so this also tests how they are unfolded.
+func TestSearchesWithAndWithoutSymmetryAgree(t *testing.T) {
+	for kind, write := range kinds {
+		t.Run(kind, func(t *testing.T) {
+			t.Parallel()
+			used := uint64(0)
+			for seed := *firstSeed; seed < *firstSeed+*models/4; seed++ {
+				w := newWriter(seed)
+				s := write(w)
+				if _, m := machines(t, s, ir.Request{Exact: true}); len(reachable(m, 3000)) >= 3000 {
+					continue
+				}
+				model, err := engine.Parse(s.name, s.text, engine.LoadOptions{})
+				if err != nil {
+					t.Fatal(err)
+				}
+				for _, property := range randomProperties(w.Rand, s) {
+					check := func(options engine.Options) engine.Result {
+						report, err := engine.Check(t.Context(), model, options, property)
+						if err != nil {
+							t.Fatalf("seed %d, %s, %+v: %v\n%s", seed, property, options, err, s.text)
+						}
+						return report.Results[0]
+					}
+					// KeepGoing leaves all to the reduced search, which otherwise comes after a look at the first states.
+					keepGoing := seed%3 != 0
+					got := check(engine.Options{Workers: 1 + 2*int(seed%2), KeepGoing: keepGoing, Symmetry: "on"})
+					want := check(engine.Options{Workers: 1, KeepGoing: keepGoing, NoReduce: true})
+					if outcomeOf(got) != outcomeOf(want) {
+						t.Fatalf("seed %d, %s: %s with %+v, but %s without\n%s", seed, property, outcomeOf(got), got.Reduction, outcomeOf(want), s.text)
+					}
+					if strings.HasPrefix(got.Reduction.Reason, "symmetry") {
+						used++
+					}
+				}
+			}
+			if t.Logf("%d searches used symmetry", used); used < *models/8 {
+				t.Error("that is too few for the test to mean much")
+			}
+		})
+	}
+}
