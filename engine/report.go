@@ -67,7 +67,10 @@ func (r *reporter) run(ctx context.Context, decide decider, o search.Options, ch
 		return 0, false
 	}
 	if !o.NoReduce && o.Depth == 0 {
-		a.Reductions = reduction.Chain(reduction.Symmetry{Off: o.Symmetry == search.Off, Always: o.Symmetry == search.On, ByPlace: o.KeepGoing})
+		a.Reductions = reduction.Chain(reduction.Symmetry{
+			Off: o.Symmetry == search.Off, Always: o.Symmetry == search.On, ByPlace: o.KeepGoing,
+			Threads: !r.hunting && !o.Lossy() && o.Algorithm == search.Auto,
+		})
 	}
 	if _, err := decide(ctx, o, a); err != nil {
 		return nil, err

@@ -109,6 +109,11 @@ func (c *Acceptance) AddEdgeMarks(marks []automaton.Marks, actions []uint32) {
 	}
 }
 
+// SetsOf returns the first set of an assumption, and how many it has.
+func (c *Acceptance) SetsOf(assumption int) (first, n int) {
+	return c.first[assumption], c.getting(assumption) - c.first[assumption] + 1
+}
+
 func (c *Acceptance) getting(i int) int {
 	if c.assumptions[i].Strong {
 		return c.first[i] + 1

@@ -202,3 +202,13 @@ func (f *Family) processOrbits(facts *summary.Summary) (all [][]*ir.Process) {
 	}
 	return all
 }
+
+// changesStates reports whether the family moves a cell that has more than one value.
+func (f *Family) changesStates(facts *summary.Summary) bool {
+	for cell, c := range facts.Cells {
+		if f.labels[cell].orbit != fixed && !c.Constant {
+			return true
+		}
+	}
+	return slices.ContainsFunc(f.labels[len(facts.Cells):], func(l label) bool { return l.orbit != fixed })
+}

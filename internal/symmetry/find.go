@@ -12,6 +12,9 @@ import (
 // Options say what a symmetry must keep, and what it may cost to find.
 type Options = summary.Options
 
+// An Action is some moves of a process, to which runs must be fair.
+type Action = summary.Action
+
 // ErrLarge comes only after the whole budget is spent.
 var ErrLarge = summary.ErrLarge
 
@@ -100,10 +103,10 @@ func (s *search) families(program *ir.Program) (families []*Family) {
 	colours := s.marked(make(colouring, s.facts.Leaves))
 	for classes := colours.classes(processes); len(classes) > 0 && s.spend(len(processes)); classes = colours.classes(processes) {
 		members := classes[0][:min(len(classes[0]), mostMembers)]
-		if f := s.family(colours, members); f != nil {
-			families = append(families, f)
-		} else {
+		if f := s.family(colours, members); f == nil {
 			members = members[:1]
+		} else if f.changesStates(s.facts) {
+			families = append(families, f)
 		}
 		colours = s.marked(colours, members...)
 	}

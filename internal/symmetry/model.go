@@ -76,6 +76,17 @@ func (c *Chooser) Represent(states []byte) {
 	}
 }
 
+// Follow is Represent for one state. It also replaces each of some processes by the one that has taken its place.
+func (c *Chooser) Follow(state []byte, processes []*ir.Process) {
+	for i := 0; i < len(c.sorters) && c.Settled(state); i++ {
+		if s := c.sorters[i]; s.sort(state) {
+			for k, p := range processes {
+				processes[k] = c.facts.Cells[s.image(int32(c.facts.CellOf(p.PC)), s.to)].Var.Owner
+			}
+		}
+	}
+}
+
 // Wrap returns the model whose successors are the representatives of those of another. The initial state stays.
 func (q *Quotient) Wrap(m statespace.Model) statespace.Model { return model{m, q} }
 

@@ -190,11 +190,15 @@ func (w *writer) net() sample {
 		places = append(places, "aNEXT", "cNEXT")
 	}
 	var member []string
-	for t := range 2 + w.IntN(3) {
+	for t := range 3 + w.IntN(2) {
 		member = append(member, fmt.Sprintf(`<transition id="t%d_ME"/>`, t))
 		for arc := range 1 + w.IntN(2) {
+			from, to := w.pick(places...), w.pick(places...)
+			if arc == 0 && t < 3 {
+				from, to = "abc"[t:t+1]+"ME", "bca"[t:t+1]+"ME"
+			}
 			member = append(member, fmt.Sprintf(`<arc id="i%d_%d_ME" source="%s" target="t%[1]d_ME"/><arc id="o%[1]d_%[2]d_ME" source="t%[1]d_ME" target="%[4]s"/>`,
-				t, arc, w.pick(places...), w.pick(places...)))
+				t, arc, from, to))
 		}
 	}
 	for i := range w.n {

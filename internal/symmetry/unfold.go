@@ -44,19 +44,25 @@ func (u *Unfolding) Step(next []byte) bool {
 	}
 	for _, successor := range successors {
 		image := slices.Clone(successor)
-		if u.chooser.Represent(image); !bytes.Equal(image, next) {
-			continue
+		if u.chooser.Represent(image); bytes.Equal(image, next) {
+			u.Take(successor)
+			return true
 		}
-		copy(image, successor)
-		for _, s := range u.chooser.sorters {
-			if s.sort(image) {
-				u.undo(s)
-			}
-		}
-		u.at = next
-		return true
 	}
 	return false
+}
+
+// At returns the current representative.
+func (u *Unfolding) At() []byte { return u.at }
+
+// Take goes on to the representative of a successor of the current one.
+func (u *Unfolding) Take(successor []byte) {
+	u.at = slices.Clone(successor)
+	for i := 0; i < len(u.chooser.sorters) && u.chooser.Settled(u.at); i++ {
+		if s := u.chooser.sorters[i]; s.sort(u.at) {
+			u.undo(s)
+		}
+	}
 }
 
 // undo makes toReal first undo what a sorter has just done.

@@ -4,38 +4,39 @@ import (
 	"context"
 	"slices"
 
+	"pmc/internal/symmetry"
 	"pmc/statespace/ir"
 	"pmc/statespace/ranges"
 )
 
-// A Folder is a Reduction whose states stand for others, and need not be reachable themselves. It looks at a machine
-// before the layout is final, since that must then not rest on what is reachable.
+// A Folder is the Reduction that lets representatives stand for symmetric states. Those need not be reachable. So it
+// looks at a machine before the layout is final, which must then not rest on what is reachable.
 type Folder interface {
-	// Fold returns what it has found in a problem that is being compiled, or nil and the reason.
-	Fold(context.Context, *Problem) (*Folding, Refusal)
+	// Fold returns the group of a problem that is being compiled, or nil and the reason.
+	Fold(context.Context, *Problem) (*symmetry.Group, Refusal)
 }
 
-// A Folding is what a Folder has found. Its Apply reads it from the problem.
+// A Folding is the symmetries of a problem's machine.
 type Folding struct {
-	// Twins has the class of each transition. Where a reachable state takes one, the state that stands for it takes
-	// one of that class.
-	Twins map[*ir.Transition][]*ir.Transition
-	// Link returns the link for a problem with the same program.
-	Link func(*Problem) (Link, Refusal)
+	*symmetry.Group
+	twins map[*ir.Transition][]*ir.Transition
+}
+
+func (s stage) folds() bool {
+	_, is := s.reduction.(Folder)
+	return is
 }
 
 // fold lets the folder of the chain, if it has one, look at the machine.
 func (p *Problem) fold(ctx context.Context) error {
 	p.Folding = nil
-	i := slices.IndexFunc(p.chain.stages, func(s stage) bool {
-		_, folds := s.reduction.(Folder)
-		return folds && !s.refusal.Lasting
-	})
+	i := slices.IndexFunc(p.chain.stages, func(s stage) bool { return s.folds() && !s.refusal.Lasting })
 	if i < 0 {
 		return nil
 	}
 	s := &p.chain.stages[i]
-	if p.Folding, s.refusal = s.reduction.(Folder).Fold(ctx, p); ctx.Err() != nil || p.Folding == nil {
+	var group *symmetry.Group
+	if group, s.refusal = s.reduction.(Folder).Fold(ctx, p); ctx.Err() != nil || group == nil {
 		return ctx.Err()
 	}
 	program := *p.Machine.Program
@@ -46,10 +47,10 @@ func (p *Problem) fold(ctx context.Context) error {
 	program.Bounds = closed
 	layout, err := p.newLayout(ctx, &program)
 	if err != nil {
-		p.Folding, s.refusal = nil, Refusal{Reason: "its states would be too large", Lasting: true}
+		s.refusal = Refusal{Reason: "its states would be too large", Lasting: true}
 		return ctx.Err()
 	}
-	p.Machine = p.machineOn(p.Machine.Program, layout)
+	p.Machine, p.Folding = p.machineOn(p.Machine.Program, layout), &Folding{group, group.Twins()}
 	return nil
 }
 
@@ -61,9 +62,63 @@ func (p *Problem) WithTwins(transitions []*ir.Transition) []*ir.Transition {
 	var all []*ir.Transition
 	seen := map[*ir.Transition]bool{}
 	for _, t := range transitions {
-		if class := p.Folding.Twins[t]; !seen[class[0]] {
+		if class := p.Folding.twins[t]; !seen[class[0]] {
 			seen[class[0]], all = true, append(all, class...)
 		}
 	}
 	return all
+}
+
+// ActionsToKeep returns the actions of a problem that is being compiled, as a symmetry must keep them.
+func (p *Problem) ActionsToKeep() map[*ir.Process][]symmetry.Action {
+	byProcess := map[*ir.Process][]symmetry.Action{}
+	if p.Property.OfRuns() {
+		all, _ := p.actionsFor(p.Machine.Program) // compileFairness reports the mistakes
+		for _, a := range all {
+			byProcess[a.process] = append(byProcess[a.process], symmetry.Action{Strong: a.Strong, Matches: a.matches})
+		}
+	}
+	return byProcess
+}
+
+// Permutes reports whether the edges of the problem's model permute its actions.
+func (p *Problem) Permutes() bool {
+	return p.Actions != nil && slices.ContainsFunc(p.stages(), func(s stage) bool { return s.folds() && s.link != nil })
+}
+
+// Unfolded returns the problem without representatives. The reason goes into the report.
+func (p *Problem) Unfolded(reason string) *Problem { return p.without(reason, stage.folds) }
+
+// A Follower finds representatives, and what becomes of the actions on the way. One goroutine at a time may use it.
+type Follower struct {
+	table      ActionTable
+	chooser    *symmetry.Chooser
+	ranks      []int // of each action among those of its process
+	processes  []*ir.Process
+	stay, move []int32
+}
+
+// NewFollower returns a follower for a problem that Permutes.
+func (p *Problem) NewFollower() *Follower {
+	f := &Follower{table: NewActionTable(p.Actions), chooser: p.Folding.On(p.Machine.Layout).NewChooser()}
+	for i, a := range p.Actions {
+		f.ranks, f.stay = append(f.ranks, slices.Index(f.table.byProcess[a.process], i)), append(f.stay, int32(i))
+	}
+	return f
+}
+
+// Stay returns the permutation that leaves each action in its place.
+func (f *Follower) Stay() []int32 { return f.stay }
+
+// Represent replaces a state by its representative, and returns the image of each action. That is valid until the next call.
+func (f *Follower) Represent(state []byte) []int32 {
+	f.processes, f.move = f.processes[:0], f.move[:0]
+	for _, a := range f.table.List {
+		f.processes = append(f.processes, a.process)
+	}
+	f.chooser.Follow(state, f.processes)
+	for i, process := range f.processes {
+		f.move = append(f.move, int32(f.table.byProcess[process][f.ranks[i]]))
+	}
+	return f.move
 }

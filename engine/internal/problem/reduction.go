@@ -121,7 +121,7 @@ func (p *Problem) Plan(ctx context.Context) error {
 	stages := slices.Clone(p.chain.stages)
 	for i, soFar := 0, p; i < len(stages); i++ {
 		s := &stages[i]
-		if _, folds := s.reduction.(Folder); !s.refusal.Lasting && (!folds || p.Folding != nil) {
+		if !s.refusal.Lasting && (!s.folds() || p.Folding != nil) {
 			s.link, s.refusal = s.reduction.Apply(ctx, soFar)
 		}
 		if err := ctx.Err(); err != nil {
@@ -192,11 +192,15 @@ func (r *Run) Lifted(ctx context.Context) (_ *Run, err error) {
 // WithAllStates returns the problem without the reductions that leave out states of its machine.
 // No problem that is derived from it gets them back. The reason goes into the report.
 func (p *Problem) WithAllStates(reason string) *Problem {
+	return p.without(reason, func(s stage) bool { return s.link.Coverage() != AllStates })
+}
+
+func (p *Problem) without(reason string, dropped func(stage) bool) *Problem {
 	q := *p
 	q.chain = &chain{stages: slices.Clone(p.stages())}
 	for i := range q.chain.stages {
 		s := &q.chain.stages[i]
-		if s.link != nil && s.link.Coverage() != AllStates {
+		if s.link != nil && dropped(*s) {
 			s.link, s.refusal.Reason = nil, reason
 		}
 		s.refusal.Lasting = s.link == nil

@@ -1,7 +1,6 @@
 package reduction
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"slices"
@@ -9,8 +8,6 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
-	"pmc/engine/internal/bug"
-	"pmc/engine/internal/packed"
 	"pmc/engine/internal/problem"
 	"pmc/internal/symmetry"
 	"pmc/statespace"
@@ -24,6 +21,8 @@ type Symmetry struct {
 	Always bool // also where it does not pay, and after a longer search for it
 	// ByPlace keeps each failure at its own place in the text.
 	ByPlace bool
+	// Threads is set if the search for cycles can follow the processes as they are permuted, which fairness needs.
+	Threads bool
 }
 
 // Name implements problem.Reduction.
@@ -31,8 +30,8 @@ func (Symmetry) Name() string { return "symmetry" }
 
 // Keeps implements problem.Reduction. A state and its images have the same future, step for step, which keeps every logic.
 func (s Symmetry) Keeps(p problem.Property) (bool, problem.Refusal) {
-	if !s.Off && p.OfRuns() && p.Fair != "" {
-		return false, s.refusal("fairness depends on which process moves")
+	if !s.Off && p.OfRuns() && p.Fair != "" && (!s.Threads || p.Kind == problem.CTL) {
+		return false, s.refusal("this search cannot follow each process for fairness")
 	}
 	return !s.Off, problem.Refusal{}
 }
@@ -49,9 +48,12 @@ func (s Symmetry) refusal(reason string) problem.Refusal {
 func (Symmetry) Ask(*ir.Request) {}
 
 // Fold implements problem.Folder.
-func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*problem.Folding, problem.Refusal) {
+func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*symmetry.Group, problem.Refusal) {
 	const usualBudget, largeBudget = 1 << 17, 1 << 25
-	o := symmetry.Options{ByPlace: s.ByPlace, Budget: usualBudget}
+	if p.Joint() && p.Property.Linear() && p.Property.Fair != "" {
+		return nil, s.refusal("the properties that share the search cannot follow each process for fairness")
+	}
+	o := symmetry.Options{ByPlace: s.ByPlace, Actions: p.ActionsToKeep(), Budget: usualBudget}
 	if s.Always {
 		o.Budget = largeBudget
 	}
@@ -64,14 +66,12 @@ func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*problem.Foldin
 	if !s.Always && !group.Pays(ctx, p.Machine) {
 		return nil, problem.Refusal{}
 	}
-	return &problem.Folding{Twins: group.Twins(), Link: func(p *problem.Problem) (problem.Link, problem.Refusal) {
-		return symmetryLink{group.On(p.Machine.Layout)}, problem.Refusal{}
-	}}, problem.Refusal{}
+	return group, problem.Refusal{}
 }
 
 // Apply implements problem.Reduction.
 func (Symmetry) Apply(_ context.Context, p *problem.Problem) (problem.Link, problem.Refusal) {
-	return p.Folding.Link(p)
+	return symmetryLink{p.Folding.On(p.Machine.Layout)}, problem.Refusal{}
 }
 
 type symmetryLink struct{ quotient *symmetry.Quotient }
@@ -112,35 +112,7 @@ func (l symmetryLink) Wrap(plain problem.ModelMaker) problem.ModelMaker {
 // Coverage holds up to the twins of each step.
 func (symmetryLink) Coverage() problem.Coverage { return problem.AllSteps }
 
-// Lift gives the processes their own numbers again. A cycle of representatives may end with the processes permuted,
-// and is then taken until they are back in their places. The real states need not fit a guess at their widths.
-func (l symmetryLink) Lift(ctx context.Context, r *problem.Run) (*problem.Run, error) {
-	wide := r.Problem.Wide()
-	u := l.quotient.Unfold(r.Problem.Machine, wide.Machine.Layout)
-	var states packed.States
-	follow := func(first, last int) error {
-		for _, next := range r.Route().Edges(first, last) {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			if states.Append(u.State()); !u.Step(next) {
-				return bug.Errorf("a representative does not follow the one before it")
-			}
-		}
-		return nil
-	}
-	lifted, end := *r, r.Loop
-	if r.Loop < 0 {
-		end = r.States.Len - 1
-	}
-	err := follow(0, end)
-	if entry := u.State(); r.Loop < 0 {
-		states.Append(entry)
-	} else {
-		for closed := false; err == nil && !closed; closed = bytes.Equal(u.State(), entry) {
-			err = follow(r.Loop, r.States.Len)
-		}
-	}
-	lifted.Problem, lifted.States = wide, problem.States{Len: states.Len(), Reader: states.Reader}
-	return &lifted, err
+// Lift gives the processes their own numbers again.
+func (symmetryLink) Lift(ctx context.Context, r *problem.Run) (*problem.Run, error) {
+	return r.Unfolded(ctx)
 }

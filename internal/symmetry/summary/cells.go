@@ -234,7 +234,7 @@ func (y typing) addCells() {
 		}
 		y.first = append(y.first, len(y.Summary.Cells))
 		for i := range v.Elements() {
-			y.Summary.Cells = append(y.Summary.Cells, Cell{Var: v, Element: i, Class: cell.Class})
+			y.Summary.Cells = append(y.Summary.Cells, Cell{Var: v, Element: i, Class: cell.Class, Constant: v.Scratch || cell.Range.Min == cell.Range.Max})
 			y.Algebra.Cells = append(y.Algebra.Cells, cell)
 		}
 	}

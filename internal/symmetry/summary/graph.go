@@ -24,6 +24,7 @@ const (
 	blankNode    // a fact: a cell is blank if its controller has a value
 	locationNode // a fact: a process can stand at a location
 	outcomeNode  // a fact: its subject, condition, changes and holder of control
+	actionNode   // a fact: a process has an action; or in a subject, a move takes it
 	literalNode
 	stepNode // a subject: a step of a process
 	atomNode // a subject: an atom or an invariant
@@ -51,6 +52,28 @@ func (b *builder) state(fact dag.ID, taken ...*ir.Transition) {
 	b.Facts[i].Transitions = append(b.Facts[i].Transitions, taken...)
 }
 
+func withFlags(n int, flags ...bool) int64 {
+	for _, flag := range flags {
+		if n *= 2; flag {
+			n++
+		}
+	}
+	return int64(n)
+}
+
+// subjectOf returns who takes a transition, and which of the actions that have only some moves it takes.
+func (b *builder) subjectOf(t *ir.Transition) dag.ID {
+	var taken []dag.ID
+	for i, move := range t.Moves {
+		for rank, a := range b.Actions[move.Process] {
+			if a.Matches != nil && a.Matches(&t.Moves[i]) {
+				taken = append(taken, b.node(actionNode, int64(-1-rank), b.leaf(b.CellOf(move.Process.PC))))
+			}
+		}
+	}
+	return b.node(stepNode, withFlags(0, t.Silent), b.leaf(b.CellOf(t.Moves[0].Process.PC)), b.set(taken))
+}
+
 // stateCells makes the leaves, and states what is known of each cell.
 func (b *builder) stateCells() {
 	b.Leaves = len(b.Summary.Cells)
@@ -74,11 +97,7 @@ func (b *builder) stateCells() {
 		if c.Class >= 0 {
 			values = names[c.Class]
 		}
-		kind := int64(c.Var.Type.Bits)
-		for _, flag := range []bool{c.Var.Type.Signed, c.Var.Scratch, isPC(c.Var)} {
-			kind = 2*kind + int64(ir.Bool(flag).Value)
-		}
-		b.state(b.node(cellNode, kind, b.leaf(i), values))
+		b.state(b.node(cellNode, withFlags(int(c.Var.Type.Bits), c.Var.Type.Signed, c.Var.Scratch, isPC(c.Var)), b.leaf(i), values))
 		for _, when := range slices.Sorted(maps.Keys(c.Blank)) {
 			b.pin(b.Summary.Cells[c.Controller].Class)
 			b.state(b.node(blankNode, int64(when), b.leaf(i), b.leaf(c.Controller), b.node(numberNode, int64(c.Blank[when]))))
@@ -89,9 +108,12 @@ func (b *builder) stateCells() {
 func (b *builder) stateLocations() {
 	b.at = source.Pos{}
 	for _, p := range b.machine.Program.Processes {
+		for rank, a := range b.Actions[p] {
+			b.state(b.node(actionNode, withFlags(rank, a.Strong, a.Matches == nil, p.Passive), b.leaf(b.CellOf(p.PC))))
+		}
 		for at, l := range p.Locations {
 			if b.entered[l] {
-				b.state(b.node(locationNode, 2*int64(at)+int64(ir.Bool(l.End).Value), b.leaf(b.CellOf(p.PC))))
+				b.state(b.node(locationNode, withFlags(at, l.End), b.leaf(b.CellOf(p.PC))))
 			}
 		}
 	}

@@ -13,7 +13,7 @@ import (
 // text on other cells, and the names that it touches must stay as they are.
 
 func (b *builder) stateLiterally(t *ir.Transition) {
-	parts := []dag.ID{b.literalExpr(t.Guard), b.literalBlock(t.Effect), b.holderNode(t.Then)}
+	parts := []dag.ID{b.subjectOf(t), b.literalExpr(t.Guard), b.literalBlock(t.Effect), b.holderNode(t.Then)}
 	for _, move := range t.Moves {
 		pc := b.CellOf(move.Process.PC)
 		parts = append(parts, b.node(literalNode, 0, b.leaf(pc), b.node(numberNode, int64(move.From)), b.node(numberNode, int64(move.To))))

@@ -18,7 +18,8 @@ type loop struct {
 	locations []*ir.Location
 }
 
-// findLoops finds those that count an index, and in which the process acts alone.
+// findLoops finds those that count an index, and in which the process acts alone. Fairness must not tell
+// its steps apart.
 func (b *builder) findLoops() {
 	for _, p := range b.machine.Program.Processes {
 		components, _ := scc.Partition(len(p.Locations), func(at int, into []int) []int {
@@ -44,6 +45,9 @@ func (b *builder) findLoops() {
 }
 
 func (b *builder) countsAlone(l *loop) bool {
+	if slices.ContainsFunc(b.Actions[l.process], func(a Action) bool { return a.Matches != nil }) {
+		return false
+	}
 	counts := false
 	for _, location := range l.locations {
 		for _, t := range location.Transitions {

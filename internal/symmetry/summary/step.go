@@ -115,7 +115,7 @@ func (b *builder) stateStep(t *ir.Transition) {
 		taken = append(taken, through.locations[i].Transitions...)
 	}
 	for _, o := range all {
-		b.stateOutcome(b.node(stepNode, 0, b.leaf(b.CellOf(t.Moves[0].Process.PC))), o, taken...)
+		b.stateOutcome(b.subjectOf(t), o, taken...)
 		for _, move := range t.Moves {
 			if to, moved := o.store[b.CellOf(move.Process.PC)]; moved {
 				at, _ := b.Value(to)

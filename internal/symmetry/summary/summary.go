@@ -57,9 +57,10 @@ type Summary struct {
 
 // A Cell is an element of a variable.
 type Cell struct {
-	Var     *ir.Var
-	Element int
-	Class   int // or -1 if it is not named
+	Var      *ir.Var
+	Element  int
+	Class    int  // or -1 if it is not named
+	Constant bool // in all states
 	// If Blank is not nil, it has the constant that the cell holds for some values of the cell Controller.
 	Controller int
 	Blank      map[int32]int32
@@ -86,8 +87,16 @@ func (s *Summary) CellOf(v *ir.Var) int { return s.first[v.Index] }
 type Options struct {
 	// ByPlace tells failures at different places in the text apart.
 	ByPlace bool
+	// Actions are those that runs must be fair to, by process. The image of one is that in the same place of its list.
+	Actions map[*ir.Process][]Action
 	// Budget bounds the work. A unit takes some tens of nanoseconds.
 	Budget int
+}
+
+// An Action is some moves of a process.
+type Action struct {
+	Strong  bool
+	Matches func(*ir.Move) bool // nil for all
 }
 
 // The reasons why there is no summary. Each reads as a clause.

@@ -50,7 +50,7 @@ type Cell struct {
 type Algebra struct {
 	dag.Table
 	Cells []Cell
-	notes []note // by term
+	notes []note    // by term
 	small [256]Term // the constants that are used most
 }
 

@@ -40,6 +40,14 @@ func Search(ctx context.Context, t *search.Task, space *product.Space) (search.O
 	if t.Problem.Joint() {
 		return searchJoint(ctx, t, space)
 	}
+	if t.Problem.Permutes() {
+		return searchThreads(ctx, t, space)
+	}
+	return onProduct(ctx, t, space, (*emptiness).decide)
+}
+
+// onProduct runs a strategy on the product of a space and the automaton of the problem.
+func onProduct(ctx context.Context, t *search.Task, space *product.Space, decide func(*emptiness, context.Context) (answer, error)) (search.Outcome, error) {
 	p, err := product.New(space, t.Problem.Bad, stops, t.Problem.Assumptions()...)
 	if err != nil {
 		return search.Outcome{}, err
@@ -47,20 +55,24 @@ func Search(ctx context.Context, t *search.Task, space *product.Space) (search.O
 	e := newEmptiness(t, space, p)
 	defer e.close()
 
-	a, err := e.decide(ctx)
+	a, err := decide(e, ctx)
 	if finding, faulted := fault(err); faulted {
-		ctx, done := t.Finishing(ctx)
-		defer done()
-		path, err := p.PathTo(ctx, func(pair product.Pair) bool { return pair.Model == finding.State })
-		if err != nil {
-			return search.Outcome{}, err
-		}
-		return search.RefutedBy(t.Problem.PathOf(e.modelStates(path, nil), statespace.Faulted)), nil
+		return e.pathToFault(ctx, finding)
 	}
 	if err != nil {
 		return search.Outcome{}, err
 	}
 	return e.outcomeOf(a)
+}
+
+func (e *emptiness) pathToFault(ctx context.Context, finding *product.Finding) (search.Outcome, error) {
+	ctx, done := e.Finishing(ctx)
+	defer done()
+	path, err := e.product.PathTo(ctx, func(pair product.Pair) bool { return pair.Model == finding.State })
+	if err != nil {
+		return search.Outcome{}, err
+	}
+	return search.RefutedBy(e.Problem.PathOf(e.modelStates(path, nil), statespace.Faulted)), nil
 }
 
 // stops are the flags of the states that end a search.

@@ -1,7 +1,8 @@
 // Package shallow looks for a violation among the states near the start, without the reductions that leave states out.
 //
 // Stubborn sets put off the visible steps for as long as others can be taken, which may bury a violation that is a few
-// steps from the start. This search finds it at once, and by a shortest way. It never proves anything.
+// steps from the start. This search finds it at once, and by a shortest way. It never proves anything, and knows
+// nothing of fairness to actions.
 package shallow
 
 import (
@@ -17,7 +18,7 @@ import (
 func Search(m search.SpaceMethod) search.Method {
 	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
 		nothing := search.GiveUp("no violation lies near the start")
-		if err := t.Problem.Plan(ctx); err != nil || t.Options.KeepGoing || t.Problem.Coverage() == problem.AllStates {
+		if err := t.Problem.Plan(ctx); err != nil || t.Options.KeepGoing || t.Problem.Coverage() == problem.AllStates || t.Problem.Actions != nil {
 			return nothing, err
 		}
 		t.Monitor.Searching(t.Problem)
