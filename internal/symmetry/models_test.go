@@ -17,6 +17,7 @@ var (
 type sample struct {
 	name, text string
 	atoms      []string
+	fairness   string // to some of its processes or moves
 }
 
 var kinds = map[string]func(*writer) sample{"promela": (*writer).promela, "dve": (*writer).dve, "net": (*writer).net}
@@ -136,7 +137,8 @@ func (w *writer) promela() sample {
 	}
 	atoms := []string{"g == 1", "g == 0", "owner == NONE", "len(queue) > 0", w.each("f[%d]", " || "), w.each("f[%d]", " + ") + " == 1",
 		"f[0]", "owner == 1", "f[0] && f[1]", fmt.Sprintf(remote, first)}
-	return sample{"m.pml", text.String(), w.some(2, atoms...)}
+	fairness := w.pick("weak strong:here", "strong:here", "weak:"+strings.TrimSuffix(fmt.Sprintf(remote, first), "@here"))
+	return sample{"m.pml", text.String(), w.some(2, atoms...), fairness}
 }
 
 func (w *writer) each(format, separator string) string {
@@ -174,7 +176,7 @@ func (w *writer) dve() sample {
 		text += strings.NewReplacer("ME", strconv.Itoa(i), "NEXT", strconv.Itoa((i+1)%w.n)).Replace(member)
 	}
 	atoms := []string{"g == 1", "turn == 9", w.each("P%d.s1", " + ") + " > 1", w.each("P%d.s2", " && "), "P0.s1", "f1 == 1", "turn == 0"}
-	return sample{"m.dve", text + "system async;", w.some(2, atoms...)}
+	return sample{"m.dve", text + "system async;", w.some(2, atoms...), w.pick("weak strong:s1", "strong:s0", "weak:P0 weak:P1", "weak strong:P0")}
 }
 
 // net writes copies of one net that share some places, or those of a neighbour. Each transition keeps the tokens.
@@ -216,5 +218,5 @@ func (w *writer) net() sample {
 	}
 	w.Shuffle(len(nodes), func(i, k int) { nodes[i], nodes[k] = nodes[k], nodes[i] })
 	text := `<pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet"><page id="p">` + strings.Join(nodes, "\n") + "</page></net></pnml>"
-	return sample{"m.pnml", text, w.some(2, "s0 > 0", "s1 == 1", w.each("b%d", " + ")+" > 1", "b0 > 0")}
+	return sample{"m.pnml", text, w.some(2, "s0 > 0", "s1 == 1", w.each("b%d", " + ")+" > 1", "b0 > 0"), w.pick("weak strong:t0_0", "weak:t1_0 weak:t1_1")}
 }

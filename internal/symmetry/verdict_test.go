@@ -25,14 +25,19 @@ func randomProperties(r *rand.Rand, s sample) []engine.Property {
 	ltl := func() engine.Property {
 		return engine.LTL(randomFormula(r, s.atoms, []string{"!", "F", "G", "G", "F G", "G F", "X"}, []string{"&&", "||", "->", "U", "W"}, 2+r.IntN(4)))
 	}
+	live := func() engine.Property {
+		shapes := []string{`G F "%s" || G !"%s"`, `G ("%s" -> F "%s")`, `F G "%s" || G F "%s"`, `G F "%s" -> G F !"%s"`, `G F !"%s" || F G "%s"`}
+		return engine.LTL(fmt.Sprintf(shapes[r.IntN(len(shapes))], s.atoms[0], s.atoms[1]))
+	}
 	ctl := engine.CTL(randomFormula(r, s.atoms, []string{"!", "AG", "EF", "AF", "EG", "AG EF", "EX"}, []string{"&&", "||"}, 3+r.IntN(2)))
 	return []engine.Property{
 		engine.Safety(), engine.Invariant(fmt.Sprintf(`!("%s" && "%s")`, s.atoms[0], s.atoms[1])), ctl, ltl(), ltl(),
-		ltl().Assuming("weak"), ltl().Assuming("strong"),
+		ltl().Assuming("weak"), ltl().Assuming("strong"), live().Assuming("weak"), live().Assuming("strong"),
+		live().Assuming(strings.Fields(s.fairness)...),
 	}
 }
 
-// outcomeOf returns the verdict of a result, with its warnings or the number of its failures.
+// outcomeOf returns the verdict of a result, and for safety the number of its failures.
 func outcomeOf(r engine.Result) string {
 	if r.Property == "safety" {
 		return fmt.Sprint(r.Verdict, " in ways: ", 1+len(r.Others))
@@ -45,7 +50,7 @@ func TestSearchesWithAndWithoutSymmetryAgree(t *testing.T) {
 	for kind, write := range kinds {
 		t.Run(kind, func(t *testing.T) {
 			t.Parallel()
-			used := uint64(0)
+			var used, fair, held uint64
 			for seed := *firstSeed; seed < *firstSeed+*models/4; seed++ {
 				w := newWriter(seed)
 				s := write(w)
@@ -59,8 +64,10 @@ func TestSearchesWithAndWithoutSymmetryAgree(t *testing.T) {
 				for _, property := range randomProperties(w.Rand, s) {
 					check := func(options engine.Options) engine.Result {
 						report, err := engine.Check(t.Context(), model, options, property)
-						if err != nil {
-							t.Fatalf("seed %d, %s, %+v: %v\n%s", seed, property, options, err, s.text)
+						if err != nil && strings.Contains(err.Error(), "no such process or transition") {
+							return engine.Result{Reduction: &engine.Reduction{}}
+						} else if err != nil {
+							t.Fatalf("seed %d, %s, symmetry %q: %v\n%s", seed, property, options.Symmetry, err, s.text)
 						}
 						return report.Results[0]
 					}
@@ -73,10 +80,16 @@ func TestSearchesWithAndWithoutSymmetryAgree(t *testing.T) {
 					}
 					if strings.HasPrefix(got.Reduction.Reason, "symmetry") {
 						used++
+						if property.Fair != "" {
+							fair++
+							if got.Verdict == engine.Holds {
+								held++
+							}
+						}
 					}
 				}
 			}
-			if t.Logf("%d searches used symmetry", used); used < *models/8 {
+			if t.Logf("%d searches used symmetry, %d under fairness, of which %d held", used, fair, held); min(held, fair-held) < *models/16 {
 				t.Error("that is too few for the test to mean much")
 			}
 		})
