@@ -138,8 +138,10 @@ func (m *model) Compile(request ir.Request) (_ *ir.Program, err error) {
 		return nil, c.err
 	}
 	if !request.Exact && !m.synchronous {
-		counted := request.Claim != "" || len(request.Atoms) > 0 && !request.Stutters
-		tighten.Reduce(c.program, tighten.Facts{Finite: request.Finite, Counted: counted, Private: tighten.PrivateVars(c.program, poll), Poll: poll})
+		counted := request.Stepwise || request.Claim != "" || len(request.Atoms) > 0 && !request.Stutters
+		tighten.Reduce(c.program, tighten.Facts{
+			Finite: request.Finite, Fair: request.Fair, Counted: counted, Private: tighten.PrivateVars(c.program, poll), Poll: poll,
+		})
 	}
 	return c.program, nil
 }

@@ -45,6 +45,9 @@ type Request struct {
 	Exact bool
 	// Stutters says that the atoms are used in a way that cannot tell how often a letter is repeated.
 	Stutters bool
+	// Fair says that runs are judged by which processes could move in their states. Stepwise says that each step can be
+	// told, as it can by branching time, and by fairness to some of the steps of a process.
+	Fair, Stepwise bool
 	// Finite says that only runs which end are shown, after they are taken again on the exact program. A program
 	// that is not exact then need not keep or print what only traces show.
 	Finite bool

@@ -120,7 +120,7 @@ func (d *definition) Properties() []ir.Property {
 func (d *definition) Compile(r ir.Request) (*ir.Program, error) {
 	request := compile.Request{
 		Watched: maps.Clone(d.model.Watched), Claim: r.Claim,
-		Exact: r.Exact, Stutters: r.Stutters, Finite: r.Finite, CountsClaim: r.CountsClaim,
+		Exact: r.Exact, Stutters: r.Stutters, Finite: r.Finite, Fair: r.Fair, Stepwise: r.Stepwise, CountsClaim: r.CountsClaim,
 		OtherForm: r.OtherForm, Legacy: r.Legacy,
 	}
 	for _, atom := range r.Atoms {

@@ -4,6 +4,7 @@ package problem
 
 import (
 	"context"
+	"strings"
 
 	"pmc/automaton"
 	"pmc/engine/internal/bug"
@@ -89,6 +90,8 @@ func Read(ctx context.Context, m Model, property Property) (*Problem, error) {
 func (p *Problem) Compiled(ctx context.Context, reductions ...Reduction) (*Problem, error) {
 	q := *p
 	q.Request.Finite = !q.Property.OfRuns()
+	q.Request.Fair = q.Property.OfRuns() && q.Property.Fair != ""
+	q.Request.Stepwise = q.Property.Kind == CTL || q.Request.Fair && strings.Contains(q.Property.Fair, ":")
 	q.startChain(reductions)
 	if err := bug.Guard(func() error { return q.compile(ctx) }); err != nil {
 		return nil, err

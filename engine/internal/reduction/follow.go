@@ -79,10 +79,7 @@ func (f *follower) take(chain []walk.Hop) (done bool, _ error) {
 func (f *follower) removeEnded() (removed bool) {
 	for f.at.Holder == nil {
 		hops := f.target.Hops(f.at)
-		i := slices.IndexFunc(hops, func(h walk.Hop) bool {
-			move := h.Transition.Moves[0]
-			return move.Process.Locations[move.To].Vacant && h.Fault == nil
-		})
+		i := slices.IndexFunc(hops, removes)
 		if i < 0 {
 			break
 		}
@@ -90,6 +87,11 @@ func (f *follower) removeEnded() (removed bool) {
 		f.states.Append(f.at.State)
 	}
 	return removed
+}
+
+func removes(h walk.Hop) bool {
+	move := h.Transition.Moves[0]
+	return move.Process.Locations[move.To].Vacant && h.Fault == nil
 }
 
 // counterpart returns the next hop of the target that is the same step as one of the source, and ends as that does.

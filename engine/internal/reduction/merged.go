@@ -3,6 +3,7 @@ package reduction
 import (
 	"bytes"
 	"context"
+	"slices"
 
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/walk"
@@ -20,8 +21,8 @@ type MergedSteps struct{}
 // Name implements problem.Reduction.
 func (MergedSteps) Name() string { return "simplified local steps" }
 
-// Keeps implements problem.Reduction.
-func (MergedSteps) Keeps(p problem.Property) (bool, problem.Refusal) { return keepsStuttering(p) }
+// Keeps implements problem.Reduction. The request tells the compiler what the property can see.
+func (MergedSteps) Keeps(problem.Property) (bool, problem.Refusal) { return true, problem.Refusal{} }
 
 // Ask implements problem.Reduction.
 func (MergedSteps) Ask(request *ir.Request) { request.Exact = false }
@@ -90,7 +91,7 @@ func liftLasso(ctx context.Context, f *follower, r *problem.Run) (*problem.Run, 
 	if done, err := f.eachChain(ctx, r.States, 0, r.Loop, f.take); !done {
 		return nil, err
 	}
-	if len(f.source.Hops(walk.Position{State: r.States.At(r.Loop)})) == 0 {
+	if !slices.ContainsFunc(f.source.Hops(walk.Position{State: r.States.At(r.Loop)}), removes) { // a dead or a fair cycle needs them gone
 		f.removeEnded()
 	}
 	for range liftRounds {

@@ -19,7 +19,16 @@ type stubbornSets struct{}
 
 func (stubbornSets) Name() string { return "stubborn sets" }
 
-func (stubbornSets) Keeps(p problem.Property) (bool, problem.Refusal) { return keepsStuttering(p) }
+// Keeps heeds that runs are preserved only up to the order and the number of invisible steps.
+func (stubbornSets) Keeps(p problem.Property) (bool, problem.Refusal) {
+	switch {
+	case p.Kind == problem.CTL:
+		return false, problem.Refusal{Reason: "CTL can tell the orders of steps apart"}
+	case p.OfRuns() && p.Fair != "":
+		return false, problem.Refusal{Reason: "fairness depends on every step that could be taken"}
+	}
+	return true, problem.Refusal{}
+}
 
 func (stubbornSets) Ask(*ir.Request) {}
 

@@ -12,6 +12,7 @@ type Facts struct {
 	Exact     bool // the states must be those that Spin counts
 	Finite    bool // every run that is shown ends, and so is taken again on the exact program
 	Counted   bool // atoms or a claim may tell how many steps a run takes
+	Fair      bool // runs are judged by which processes could move in their states
 	Inspected bool // a process looks at where another stands, or at which one moved last
 	Probed    bool // something asks whether a process is enabled
 

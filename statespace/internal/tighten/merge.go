@@ -12,6 +12,10 @@ import "pmc/statespace/ir"
 //
 // Given the uses of the variables, which may be nil, a step is also local if it assigns only what no other process
 // touches, and reads only what no other assigns. No atom reads what it assigns, so the same argument holds.
+//
+// Under fairness to whole processes, a step must also leave as it is which others can move. So it is not merged if it
+// leads to a rendezvous, or the model has a timeout. Then a process that stops sees the same states up to repeats, and
+// one that does not stop is treated fairly anyway. A fair process cannot stop where it has a local step.
 func merge(p *ir.Program, facts Facts, uses *sharing) {
 	m := merger{facts: facts, uses: uses, receives: map[*ir.Location]bool{}, paths: map[*ir.Location]int{}}
 	m.watched, m.exposed = map[*ir.Location]bool{}, map[*ir.Process]bool{}
@@ -28,9 +32,14 @@ func merge(p *ir.Program, facts Facts, uses *sharing) {
 				m.watch(x)
 			}
 		})
-		for _, move := range t.Moves[1:] {
-			m.receives[move.Process.Locations[move.From]] = true
+		for i, move := range t.Moves {
+			from := move.Process.Locations[move.From]
+			m.receives[from] = m.receives[from] || i > 0
+			m.watched[from] = m.watched[from] || facts.Fair && len(t.Moves) > 1
 		}
+	}
+	if m.timeout && facts.Fair {
+		return
 	}
 	for _, process := range p.Processes {
 		for _, l := range process.Locations {
@@ -59,6 +68,7 @@ type merger struct {
 	watched map[*ir.Location]bool // something asks whether a process stands there
 	exposed map[*ir.Process]bool  // something reads its PC in another way
 	ends    bool                  // an atom can tell the last step of a run
+	timeout bool
 }
 
 // watch notes the locations that an expression asks about.
@@ -68,6 +78,8 @@ func (m *merger) watch(x *ir.Expr) {
 	case x == nil:
 	case x.Op == ir.OpDead:
 		m.ends = true
+	case x.Op == ir.OpTimeout:
+		m.timeout = true
 	case (x.Op == ir.OpEq || x.Op == ir.OpNe) && pcOf(x.X) && x.Y.Op == ir.OpConst:
 		if locations := x.X.Var.Owner.Locations; x.Y.Value >= 0 && int(x.Y.Value) < len(locations) {
 			m.watched[locations[x.Y.Value]] = true

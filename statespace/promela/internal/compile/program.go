@@ -40,13 +40,17 @@ type Request struct {
 	Exact       bool
 	Stutters    bool
 	Finite      bool
+	Fair        bool
+	Stepwise    bool
 	CountsClaim bool
 	OtherForm   bool
 	Legacy      bool
 	Poll        *interrupt.Poll
 }
 
-func (r Request) countsSteps() bool { return r.Claim != "" || len(r.Atoms) > 0 && !r.Stutters }
+func (r Request) countsSteps() bool {
+	return r.Stepwise || r.Claim != "" || len(r.Atoms) > 0 && !r.Stutters
+}
 
 // A compiler builds one program. It reports a mistake through package abort.
 type compiler struct {
@@ -93,7 +97,7 @@ func Program(m *syntax.Model, plan *Plan, request Request) (_ *ir.Program, err e
 		return nil, err
 	}
 	c.facts.Exact, c.facts.Counted, c.facts.Finite = request.Exact, request.countsSteps(), request.Finite
-	c.facts.Prove = ranges.Prove
+	c.facts.Prove, c.facts.Fair = ranges.Prove, request.Fair
 	if c.pool == nil && !request.Legacy {
 		c.facts.Removals = c.removals()
 	}
