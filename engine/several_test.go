@@ -218,7 +218,7 @@ func TestWhetherAWitnessOrARunTimeErrorCountsDoesNotDependOnTheSeed(t *testing.T
 			active [4] proctype up() { end: do :: d_step { v[_pid] < %d -> v[_pid]++ } od }
 			active proctype bad() { end: d_step { v[0] + v[1] + v[2] + v[3] == %d && v[0] > 0 -> small[v[0] + 1] = 1 } }`, top, c.errorAt))
 		for seed := range uint64(3) {
-			options := engine.Options{Workers: 1 + 2*int(seed), Seed: seed}
+			options := engine.Options{Workers: 1 + 2*int(seed), Seed: seed, Symmetry: "off"}
 			got := checkOne(t, model, options, engine.CTL(fmt.Sprint("EF v[0] + v[1] + v[2] + v[3] == ", c.witnessAt)))
 			if got.Verdict != c.want || hasRunTimeError(got) != (c.want == engine.Violated) {
 				t.Errorf("%+v with %+v: %s, %s", c, options, got.Verdict, got.Reason)

@@ -13,9 +13,7 @@ func (q *Quotient) Shuffler(r *rand.Rand) func(state []byte) bool {
 		for position := 1; s.Ring && position < s.size; position++ {
 			s.order[position] = (s.order[position-1] + 1) % int32(s.size)
 		}
-		for position, member := range s.order {
-			s.to[member] = int32(position)
-		}
+		s.invert()
 	}
 	return func(state []byte) bool {
 		for _, s := range c.sorters {

@@ -92,8 +92,8 @@ func (s *search) proved(p permutation) *generator {
 func (s *search) label(size int, turn, swap *generator) *Family {
 	f := &Family{Ring: swap == nil, size: size, labels: slices.Repeat([]label{{orbit: fixed}}, len(turn.leaves))}
 	generators := []*generator{turn}
-	if turn.members = append(identity(size)[1:], 0); swap != nil {
-		generators, swap.members = append(generators, swap), append(permutation{1, 0}, identity(size)[2:]...)
+	if turn.members = turnOf(size); swap != nil {
+		generators, swap.members = append(generators, swap), swapOf(size)
 	}
 	for leaf := range int32(len(turn.leaves)) {
 		if f.labels[leaf].orbit != fixed {
@@ -121,6 +121,10 @@ func (s *search) label(size int, turn, swap *generator) *Family {
 	f.Processes = orbits[slices.IndexFunc(orbits, func(orbit []*ir.Process) bool { return len(orbit) == size })]
 	return f
 }
+
+func turnOf(size int) permutation { return append(identity(size)[1:], 0) }
+
+func swapOf(size int) permutation { return append(permutation{1, 0}, identity(size)[2:]...) }
 
 func orbitOf(leaf int32, generators []*generator) []int32 {
 	if !slices.ContainsFunc(generators, func(g *generator) bool { return g.leaves[leaf] != leaf }) {

@@ -1,13 +1,16 @@
 package symmetry
 
 import (
+	"bytes"
+	"slices"
+
 	"pmc/statespace"
 	"pmc/statespace/ir"
 )
 
 // A Quotient gives the representatives of the states of one layout. It is safe for concurrent use.
 //
-// A representative need not be reachable, since the initial state need not be symmetric. So the layout must not rest
+// A representative need not be reachable, unless the quotient Fixes the initial state. Otherwise the layout must not rest
 // on what is reachable: from any state that fits, each step must lead to one that fits, or say that it does not.
 type Quotient struct {
 	*Group
@@ -45,6 +48,28 @@ func (q *Quotient) Settled(state []byte) bool {
 	for i := range q.starters {
 		if s := &q.starters[i]; !s.settled[s.pc.get(state)] {
 			return false
+		}
+	}
+	return true
+}
+
+// Fixes reports whether every symmetry leaves a state as it is. If that is the initial one, all images of reachable states
+// are reachable.
+func (q *Quotient) Fixes(state []byte) bool {
+	if !q.Settled(state) {
+		return false
+	}
+	for _, s := range q.NewChooser().sorters {
+		orders := []permutation{turnOf(s.size)}
+		if !s.Ring {
+			orders = append(orders, swapOf(s.size))
+		}
+		for _, order := range orders {
+			image := slices.Clone(state)
+			s.read(image)
+			if copy(s.order, order); !s.invert() || !s.write(image) || !bytes.Equal(image, state) {
+				return false
+			}
 		}
 	}
 	return true

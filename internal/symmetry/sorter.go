@@ -175,11 +175,15 @@ func (p *packing) newSorter() *sorter {
 func (s *sorter) sort(state []byte) bool {
 	s.read(state)
 	s.arrange()
-	moved := false
+	return s.invert() && s.write(state)
+}
+
+// invert sets to from order, and reports whether any member moves.
+func (s *sorter) invert() (moves bool) {
 	for position, member := range s.order {
-		s.to[member], moved = int32(position), moved || int(member) != position
+		s.to[member], moves = int32(position), moves || int(member) != position
 	}
-	return moved && s.write(state)
+	return moves
 }
 
 func (s *sorter) read(state []byte) {

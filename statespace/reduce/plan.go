@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -15,6 +16,8 @@ type Goal struct {
 	Runs bool
 	// Steps keeps, for each step that can be taken, a state where it can.
 	Steps bool
+	// Cycles, if set, has bounds that hold on each cycle that matters, in place of those of the machine.
+	Cycles *ir.Layout
 }
 
 // A Plan is all that is known of a machine before its search. It is safe for concurrent use.
@@ -87,7 +90,7 @@ func AnalyseContext(ctx context.Context, m *ir.Machine, goal Goal) (_ *Plan, err
 		}
 	}
 	if p.watched, p.sticky = a.blockingSetOf(watched, writes), visible; p.watched != nil || p.everything {
-		p.sticky = a.sticky(visible)
+		p.sticky = a.sticky(visible, cmp.Or(goal.Cycles, m.Layout))
 	}
 	if s.work < 0 {
 		return nil, ErrLarge

@@ -36,6 +36,7 @@ type arc struct {
 
 type stickySearch struct {
 	*analysis
+	bounds     *ir.Layout
 	candidates []candidate
 	left       int
 	able       []int     // by direction: how many candidates may go that way
@@ -45,9 +46,9 @@ type stickySearch struct {
 }
 
 // sticky returns which steps are sticky, given those that are visible.
-func (a *analysis) sticky(visible []bool) []bool {
+func (a *analysis) sticky(visible []bool, bounds *ir.Layout) []bool {
 	q := &stickySearch{
-		analysis: a, candidates: make([]candidate, len(a.actions)), left: len(a.actions),
+		analysis: a, bounds: bounds, candidates: make([]candidate, len(a.actions)), left: len(a.actions),
 		able: make([]int, 2*len(a.Program.Vars)), bound: make([][]int32, 2*len(a.Program.Vars)),
 		arcs: make([][]*arc, len(a.processes)), changed: slices.Repeat([]bool{true}, len(a.processes)),
 	}
@@ -185,7 +186,7 @@ func (q *stickySearch) directions(stmt ir.Stmt) []direction {
 	v, x, up := assign.Var, assign.Value, upward(assign.Var)
 	if (x.Op == ir.OpAdd || x.Op == ir.OpSub) && x.X.Op == ir.OpLoad && x.X.Var == v && x.Y.Op == ir.OpConst && x.Y.Value != 0 && !v.IsPC() {
 		// A sum that wrapped around would change the variable by more than its range allows.
-		r, by := q.Layout.Fields[v.Index].Bounds(), int64(x.Y.Value)
+		r, by := q.bounds.Fields[v.Index].Bounds(), int64(x.Y.Value)
 		if int64(r.Max)-int64(r.Min)+max(by, -by) < 1<<v.Type.Bits {
 			if (x.Op == ir.OpAdd) == (by > 0) {
 				return []direction{up}

@@ -50,6 +50,9 @@ func TestReducedAndFullSearchesGiveTheSameVerdicts(t *testing.T) {
 				for range 3 {
 					properties = append(properties, engine.LTL(randomFormula(r, s.atoms, 2+r.IntN(4))))
 				}
+				for _, kind := range []string{"weak", "strong"} {
+					properties = append(properties, engine.LTL(randomFormula(r, s.atoms, 2+r.IntN(4))).Assuming(kind))
+				}
 				if strings.HasSuffix(s.name, ".pml") {
 					properties = append(properties, engine.NonProgress())
 				}

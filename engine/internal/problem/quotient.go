@@ -19,6 +19,8 @@ type Folder interface {
 // A Folding is the symmetries of a problem's machine.
 type Folding struct {
 	*symmetry.Group
+	// Reachable is a layout whose bounds hold in the reachable states, if perhaps not in all representatives.
+	Reachable *ir.Layout
 	twins map[*ir.Transition][]*ir.Transition
 }
 
@@ -39,6 +41,11 @@ func (p *Problem) fold(ctx context.Context) error {
 	if group, s.refusal = s.reduction.(Folder).Fold(ctx, p); ctx.Err() != nil || group == nil {
 		return ctx.Err()
 	}
+	folding := &Folding{group, p.Machine.Layout, group.Twins()}
+	if group.On(p.Machine.Layout).Fixes(p.Machine.Initial()) {
+		p.Folding = folding
+		return nil
+	}
 	program := *p.Machine.Program
 	closed, err := ranges.Closed(ctx, &program)
 	if err != nil {
@@ -50,7 +57,7 @@ func (p *Problem) fold(ctx context.Context) error {
 		s.refusal = Refusal{Reason: "its states would be too large", Lasting: true}
 		return ctx.Err()
 	}
-	p.Machine, p.Folding = p.machineOn(p.Machine.Program, layout), &Folding{group, group.Twins()}
+	p.Machine, p.Folding = p.machineOn(p.Machine.Program, layout), folding
 	return nil
 }
 

@@ -96,7 +96,12 @@ func liftLasso(ctx context.Context, f *follower, r *problem.Run) (*problem.Run, 
 	}
 	for range liftRounds {
 		entry := f.states.Len() - 1
-		if done, err := f.eachChain(ctx, r.Route(), r.Loop, r.States.Len, f.take); !done {
+		if done, err := f.source.EachOfCycle(ctx, r, func(chain walk.Chain) (bool, error) {
+			if chain.Loops {
+				return false, nil
+			}
+			return f.take(chain.Hops)
+		}); !done {
 			return nil, err
 		}
 		last := f.states.Len() - 1

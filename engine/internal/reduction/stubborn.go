@@ -48,7 +48,11 @@ func (stubbornSets) Apply(ctx context.Context, p *problem.Problem) (problem.Link
 	}
 	// The check of safety also tells which statements never run. Where each transition is a process of its own,
 	// that would cost most of the gain.
-	plan, err := reduce.AnalyseContext(ctx, p.Machine, reduce.Goal{Runs: p.Property.Linear(), Steps: p.Property.Kind == problem.Safety && !p.Model.Language.Net})
+	goal := reduce.Goal{Runs: p.Property.Linear(), Steps: p.Property.Kind == problem.Safety && !p.Model.Language.Net}
+	if p.Folding != nil { // a cycle of representatives stands for one of reachable states
+		goal.Cycles = p.Folding.Reachable
+	}
+	plan, err := reduce.AnalyseContext(ctx, p.Machine, goal)
 	if err != nil {
 		return nil, problem.Refusal{Reason: err.Error(), Lasting: errors.Is(err, reduce.ErrLarge)}
 	}

@@ -60,31 +60,51 @@ func explain(ctx context.Context, r *problem.Run) (*Counterexample, error) {
 }
 
 // cycle appends the steps of a run's cycle, and returns the processes that it starves.
-// Where several steps join two states, a fair run may need each, so it goes round until it is fair.
 func (x Explainer) cycle(ctx context.Context, r *problem.Run, cycle *Packed) ([]Starvation, error) {
-	fairness, processes := newTally(x.problem.Actions), newTally(x.problem.ActionsOfProcesses(r.States.At(r.Loop)))
-	edges := r.Route().Edges(r.Loop, r.States.Len)
-	for state := range edges {
-		if err := visit(ctx, x.Walker, state, fairness, processes); err != nil {
-			return nil, err
+	processes := newTally(x.problem.ActionsOfProcesses(r.States.At(r.Loop)))
+	var steps List
+	_, err := x.eachOfCycle(ctx, r, func(chain walk.Chain) (bool, error) {
+		for _, h := range chain.Hops {
+			processes.take(h.Transition)
+		}
+		steps = x.AppendChain(steps[:0], chain)
+		cycle.Append(steps...)
+		return true, nil
+	}, processes)
+	return processes.starved(), err
+}
+
+// EachOfCycle shows the chains of a run's cycle, for as long as show returns true, and reports whether it always has.
+// Where several chains join two states, a fair run may need each, so it goes round until it is fair.
+func (x Explainer) EachOfCycle(ctx context.Context, r *problem.Run, show func(walk.Chain) (bool, error)) (done bool, _ error) {
+	return x.eachOfCycle(ctx, r, show)
+}
+
+// eachOfCycle first shows the states of the cycle to some more tallies.
+func (x Explainer) eachOfCycle(ctx context.Context, r *problem.Run, show func(walk.Chain) (bool, error), others ...*tally) (done bool, _ error) {
+	fairness, edges := newTally(x.problem.Actions), r.Route().Edges(r.Loop, r.States.Len)
+	if x.problem.Actions != nil || others != nil {
+		for state := range edges {
+			if err := visit(ctx, x.Walker, state, append(others, fairness)...); err != nil {
+				return false, err
+			}
 		}
 	}
-	var steps List
 	for round := 0; round == 0 || fairness.denied() != nil && round < len(x.problem.Actions); round++ {
 		for from, to := range edges {
 			chain, err := x.fairest(ctx, from, to, fairness)
 			if err != nil {
-				return nil, err
+				return false, err
 			}
 			for _, h := range chain.Hops {
 				fairness.take(h.Transition)
-				processes.take(h.Transition)
 			}
-			steps = x.AppendChain(steps[:0], chain)
-			cycle.Append(steps...)
+			if goOn, err := show(chain); err != nil || !goOn {
+				return false, err
+			}
 		}
 	}
-	return processes.starved(), nil
+	return true, nil
 }
 
 // fairest is Between, but prefers a chain that makes the cycle fairer.
