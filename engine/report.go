@@ -67,16 +67,23 @@ func (r *reporter) run(ctx context.Context, decide decider, o search.Options, ch
 		return 0, false
 	}
 	if !o.NoReduce && o.Depth == 0 {
-		a.Reductions = reduction.Chain(reduction.Symmetry{
-			Off: o.Symmetry == search.Off, Always: o.Symmetry == search.On, ByPlace: o.KeepGoing,
-			Threads: !r.hunting && !o.Lossy() && o.Algorithm == search.Auto,
-		})
+		a.Reductions = reduction.Chain(symmetryFor(o, r.hunting))
 	}
 	if _, err := decide(ctx, o, a); err != nil {
 		return nil, err
 	}
 	r.report.Seconds = time.Since(r.start).Seconds()
 	return new(r.report), nil
+}
+
+func symmetryFor(o search.Options, hunting bool) reduction.Symmetry {
+	s := reduction.Symmetry{Off: o.Symmetry == search.Off, Always: o.Symmetry == search.On, ByPlace: o.KeepGoing}
+	if hunting || o.Lossy() { // such a search is long, and does not start again
+		s.Effort = 1
+	} else {
+		s.Threads = o.Algorithm == search.Auto
+	}
+	return s
 }
 
 // begin finds the warnings that need no search.

@@ -11,10 +11,11 @@ import (
 // which all stand at such locations is settled, and so are its successors.
 type Locations [][]bool
 
-// Of returns the settled locations of a program without a pool. It tells spend of its work.
-func Of(p *ir.Program, spend func(int)) Locations {
+// Of returns the settled locations of a program without a pool. It tells spend of its work. Some early locations
+// may be given, which count as if they created a process.
+func Of(p *ir.Program, spend func(int), early ...*ir.Location) Locations {
 	into := map[*ir.Location][]*ir.Location{}
-	var open []*ir.Location
+	open := slices.Clone(early)
 	for t := range p.Transitions() {
 		for _, move := range t.Moves {
 			to := move.Process.Locations[move.To]

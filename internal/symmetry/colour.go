@@ -54,7 +54,7 @@ func (s *search) recolour(c colouring) {
 		below[id] = splitmix.Mix(hash)
 	}
 	clear(above)
-	for _, fact := range s.facts.Facts {
+	for _, fact := range s.heeded {
 		above[fact.Node] = 1
 	}
 	for id := len(nodes) - 1; id >= len(c); id-- {

@@ -1,6 +1,7 @@
 package symmetry
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -20,7 +21,7 @@ var ErrLarge = summary.ErrLarge
 
 // The reasons why a machine has no group. Each reads as a clause.
 var (
-	ErrUnlike = errors.New("no two processes are alike")
+	ErrUnlike = errors.New("no two processes are proved interchangeable")
 	errPooled = errors.New("the processes share their code, and are known only at run time")
 )
 
@@ -28,6 +29,7 @@ var (
 const mostMembers = 1 << 10
 
 // Find returns the symmetries of a machine that keep its atoms and failures, or the reason why it finds none.
+// That is a *Spoiler if some processes are nearly interchangeable.
 // The same machine always gives the same group.
 func Find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
 	switch {
@@ -36,15 +38,41 @@ func Find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
 	case m.Program.Host != nil || len(lookalikes(m.Program)) == 0:
 		return nil, ErrUnlike
 	}
+	const mostTries = 4
+	first, err := find(ctx, m, o)
+	best, spoiler := first, spoilerOf(first, err)
+	// A step by which another process starts things off, as by giving the first its token, need not be symmetric.
+	for try := 1; try < mostTries && spoiler != nil && spoiler.once() && !slices.Contains(copies(m.Program), spoiler.Move.Process); try++ {
+		o.Early = append(slices.Clip(o.Early), spoiler.Move.Process.Locations[spoiler.Move.From])
+		g, failure := find(ctx, m, o)
+		if spoiler = spoilerOf(g, failure); g != nil && (best == nil || g.Order() > best.Order()) {
+			best, err = g, nil
+		}
+	}
+	return best, cmp.Or(ctx.Err(), err)
+}
+
+func spoilerOf(g *Group, err error) *Spoiler {
+	if g != nil {
+		return g.Spoiler
+	}
+	spoiler, _ := errors.AsType[*Spoiler](err)
+	return spoiler
+}
+
+func find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
 	facts, err := summary.Of(ctx, m, o)
 	if err != nil {
 		return nil, err
 	}
 	s := newSearch(ctx, facts, o.Budget)
 	g := &Group{program: m.Program, facts: facts, Families: s.families(m.Program)}
+	g.Spoiler = s.spoiler(m.Program)
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
+	case g.Families == nil && g.Spoiler != nil:
+		return nil, g.Spoiler
 	case g.Families == nil && s.left < 0:
 		return nil, ErrLarge
 	case g.Families == nil:
@@ -73,18 +101,20 @@ func lookalikes(program *ir.Program) [][]*ir.Process {
 
 // A search looks for the families of one summary.
 type search struct {
-	ctx   context.Context
-	facts *summary.Summary
-	left  int
+	ctx    context.Context
+	facts  *summary.Summary
+	left   int
+	heeded []summary.Fact // by the colours
 
 	below, above []uint64 // by node
 	sorted       []uint64
+	latest       colouring     // of oddOneOut
 	factImages   []permutation // of the families so far
 }
 
 func newSearch(ctx context.Context, facts *summary.Summary, budget int) *search {
 	n := len(facts.Graph.Nodes)
-	return &search{ctx: ctx, facts: facts, left: budget, below: make([]uint64, n), above: make([]uint64, n)}
+	return &search{ctx: ctx, facts: facts, left: budget, heeded: facts.Facts, below: make([]uint64, n), above: make([]uint64, n)}
 }
 
 // spend counts work, and reports whether the search may go on.

@@ -90,8 +90,8 @@ func (w *writer) body(statements []string) string {
 		}
 		fmt.Fprintf(&text, "  :: %s\n", sequence)
 	}
-	if w.chance(25) {
-		text.WriteString("  :: g == 1 -> break\n")
+	if w.chance(35) {
+		text.WriteString("  :: g != 2 -> break\n")
 	}
 	return text.String() + "  od"
 }
@@ -132,8 +132,9 @@ func (w *writer) promela() sample {
 		first, remote = 0, "P%d@here"
 	default:
 		first++
-		fmt.Fprintf(&text, "proctype P(byte id) %sinit { byte i; %s { for (i : 0 .. N-1) { run P(i) }; i = 0 } }\n",
-			strings.ReplaceAll(member, "ME", "id"), w.pick("atomic", "atomic", ""))
+		fmt.Fprintf(&text, "proctype P(byte id) %sinit { byte i; %s { for (i : 0 .. N-1) { run P(i) }; i = 0 }%s }\n",
+			strings.ReplaceAll(member, "ME", "id"), w.pick("atomic", "atomic", ""),
+			w.pick("", "", "; f[0] = 1", "; box[1]!1; owner = 0", fmt.Sprintf("; _nr_pr == %d; g = 0; assert(owner == NONE)", first)))
 	}
 	atoms := []string{"g == 1", "g == 0", "owner == NONE", "len(queue) > 0", w.each("f[%d]", " || "), w.each("f[%d]", " + ") + " == 1",
 		"f[0]", "owner == 1", "f[0] && f[1]", fmt.Sprintf(remote, first)}

@@ -13,6 +13,7 @@
 //	find.go       the search for families
 //	colour.go     colours that every symmetry keeps
 //	family.go     the proof of a family, and its action on the leaves
+//	spoiler.go    the statement that keeps processes from being a family
 //	sorter.go     how the members of a family lie in a packed state
 //	order.go      the order of the members in one state
 //	model.go      the model of representatives
@@ -30,6 +31,7 @@ import (
 // and is safe for concurrent use.
 type Group struct {
 	Families []*Family
+	Spoiler  *Spoiler // of a larger family, or of another; or nil
 
 	program *ir.Program
 	facts   *summary.Summary

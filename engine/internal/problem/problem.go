@@ -56,6 +56,8 @@ type Problem struct {
 	chain    *chain
 	// Folding is set if a reduction can let some states stand for others.
 	Folding *Folding
+	// Effort counts the times that a long search has made it worth looking harder for one.
+	Effort int
 
 	guess *guess // set if the layout may be narrower than is proved
 
@@ -110,6 +112,11 @@ func (p *Problem) compile(ctx context.Context) (err error) {
 	if p.Machine, err = p.newMachine(ctx, nil); err != nil {
 		return err
 	}
+	return p.complete(ctx)
+}
+
+// complete derives the rest of a problem from its machine.
+func (p *Problem) complete(ctx context.Context) error {
 	if err := p.fold(ctx); err != nil {
 		return err
 	}

@@ -21,7 +21,7 @@ type Folding struct {
 	*symmetry.Group
 	// Reachable is a layout whose bounds hold in the reachable states, if perhaps not in all representatives.
 	Reachable *ir.Layout
-	twins map[*ir.Transition][]*ir.Transition
+	twins     map[*ir.Transition][]*ir.Transition
 }
 
 func (s stage) folds() bool {
@@ -59,6 +59,23 @@ func (p *Problem) fold(ctx context.Context) error {
 	}
 	p.Machine, p.Folding = p.machineOn(p.Machine.Program, layout), folding
 	return nil
+}
+
+// MayFold reports whether more effort might find representatives for the problem.
+func (p *Problem) MayFold() bool {
+	return slices.ContainsFunc(p.chain.stages, func(s stage) bool { return s.refusal.Costly })
+}
+
+// Harder returns the problem after more effort to find representatives. If it has no Folding, it has the same states.
+func (p *Problem) Harder(ctx context.Context) (*Problem, error) {
+	q := p.derive()
+	q.Effort++
+	for i, s := range q.chain.stages {
+		if s.refusal.Costly {
+			q.chain.stages[i].refusal = Refusal{}
+		}
+	}
+	return q, q.complete(ctx)
 }
 
 // WithTwins returns some transitions, and all that a state of the search may take in their place.

@@ -35,6 +35,8 @@ type Refusal struct {
 	Reason string
 	// Lasting is set if the reason also holds for the same model with more room, which is then not tried.
 	Lasting bool
+	// Costly is set if a Folder has given up for lack of effort.
+	Costly bool
 }
 
 // A Link is a reduction of one problem. It is safe for concurrent use.

@@ -58,7 +58,7 @@ func (f *follower) take(chain []walk.Hop) (done bool, _ error) {
 			continue
 		}
 		h, err := f.counterpart(id, wanted)
-		if err != nil && f.removeEnded() { // the step needs a timeout
+		if err != nil && f.removeEnded() { // the step needs a timeout, or waits for them
 			h, err = f.counterpart(id, wanted)
 		}
 		if err != nil {

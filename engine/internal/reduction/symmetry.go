@@ -19,6 +19,8 @@ import (
 type Symmetry struct {
 	Off    bool
 	Always bool // also where it does not pay, and after a longer search for it
+	// Effort is added to that of the problem.
+	Effort int
 	// ByPlace keeps each failure at its own place in the text.
 	ByPlace bool
 	// Threads is set if the search for cycles can follow the processes as they are permuted, which fairness needs.
@@ -49,18 +51,22 @@ func (Symmetry) Ask(*ir.Request) {}
 
 // Fold implements problem.Folder.
 func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*symmetry.Group, problem.Refusal) {
-	const usualBudget, largeBudget = 1 << 17, 1 << 25
+	const firstBudget, growth, mostBudget = 1 << 17, 4, 1 << 25 // the first takes a hundredth of a second
 	if p.Joint() && p.Property.Linear() && p.Property.Fair != "" {
 		return nil, s.refusal("the properties that share the search cannot follow each process for fairness")
 	}
-	o := symmetry.Options{ByPlace: s.ByPlace, Actions: p.ActionsToKeep(), Budget: usualBudget}
+	o := symmetry.Options{ByPlace: s.ByPlace, Actions: p.ActionsToKeep(), Budget: firstBudget << (growth * (s.Effort + p.Effort))}
 	if s.Always {
-		o.Budget = largeBudget
+		o.Budget = mostBudget
 	}
 	group, err := symmetry.Find(ctx, p.Machine, o)
 	if err != nil {
 		refusal := s.refusal(err.Error())
+		if _, near := errors.AsType[*symmetry.Spoiler](err); near {
+			refusal.Reason = err.Error()
+		}
 		refusal.Lasting = errors.Is(err, symmetry.ErrLarge)
+		refusal.Costly = refusal.Lasting && o.Budget < mostBudget
 		return nil, refusal
 	}
 	if !s.Always && !group.Pays(ctx, p.Machine) {
@@ -85,7 +91,10 @@ func (l symmetryLink) String() string {
 		}
 		families = append(families, text)
 	}
-	return "symmetry of " + strings.Join(families, "; of ")
+	if spoiler := l.quotient.Spoiler; spoiler != nil {
+		families = append(families, "but "+spoiler.Error())
+	}
+	return "symmetry (" + strings.Join(families, "; ") + ")"
 }
 
 // listed names some processes, with the ends of a long list in place of it all.

@@ -18,6 +18,9 @@ type Work int64
 // Spend tells the scheduler that the method has done some work, and pauses for as long as its ration is used up.
 // The method must call it where no other goroutine of its own is running, apart from those of Parallel.
 func (t *Task) Spend(work uint64) {
+	if t.spent != nil {
+		t.spent(work)
+	}
 	if t.meter != nil {
 		t.meter.spend(Work(work))
 	}

@@ -27,9 +27,10 @@ type Task struct {
 	// Partial is set if the model is only a part of the problem's own, so that nothing can be proved on it.
 	Partial bool
 
-	left      []atomic.Bool // by member
-	remainder *remainder    // nil unless the task's attempts may hand on their states
-	meter     *meter        // nil unless the task belongs to a Search
+	left      []atomic.Bool     // by member
+	remainder *remainder        // nil unless the task's attempts may hand on their states
+	spent     func(work uint64) // if set, is told of all work
+	meter     *meter            // nil unless the task belongs to a Search
 }
 
 // NewTask returns a task with no figures yet. The options must be complete.

@@ -26,8 +26,8 @@ func (b *builder) setBlank(cell, controller int, when, value int32) {
 	c.Blank[when] = value
 }
 
-// findEmptyPlaces finds the places after the last message of a queue of names. The summary of each step checks that
-// they hold 0. That is worth its cost only if a message can hold 0 too, and more than one other name.
+// findEmptyPlaces finds the places after the last message of a queue of names. The compilers keep 0 there,
+// and the summary of each settled step checks that. That is worth its cost only if a message can hold 0 too, and more than one other name.
 func (b *builder) findEmptyPlaces() {
 	program := b.machine.Program
 	meant := map[int]bool{} // by class
@@ -78,7 +78,7 @@ func (b *builder) privateNames() [][]*ir.Var {
 		}
 		b.eachLoad(t.Guard, func(load *ir.Expr) { use(load.Var) })
 		b.eachStmt(t.Effect, func(stmt ir.Stmt) {
-			if assign, ok := stmt.(*ir.Assign); ok && program.Roles[stmt].Kind != ir.Creates {
+			if assign, ok := stmt.(*ir.Assign); ok && (program.Roles[stmt].Kind != ir.Creates || assign.Var.Owner == nil) {
 				if use(assign.Var); isPC(assign.Var) {
 					jumped[assign.Var.Owner] = true
 				}

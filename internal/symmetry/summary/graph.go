@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"pmc/internal/source"
 	"pmc/internal/symmetry/dag"
 	"pmc/internal/symmetry/term"
 	"pmc/statespace/ir"
@@ -46,7 +45,7 @@ func (b *builder) set(members []dag.ID) dag.ID {
 func (b *builder) state(fact dag.ID, taken ...*ir.Transition) {
 	i, stated := b.stated[fact]
 	if !stated {
-		i, b.stated[fact], b.Facts = len(b.Facts), len(b.Facts), append(b.Facts, Fact{Node: fact, Pos: b.at})
+		i, b.stated[fact], b.Facts = len(b.Facts), len(b.Facts), append(b.Facts, Fact{Node: fact, Step: b.origin.Step, Observed: b.origin.Observed})
 	}
 	b.spend(len(taken))
 	b.Facts[i].Transitions = append(b.Facts[i].Transitions, taken...)
@@ -106,7 +105,7 @@ func (b *builder) stateCells() {
 }
 
 func (b *builder) stateLocations() {
-	b.at = source.Pos{}
+	b.origin = Fact{}
 	for _, p := range b.machine.Program.Processes {
 		for rank, a := range b.Actions[p] {
 			b.state(b.node(actionNode, withFlags(rank, a.Strong, a.Matches == nil, p.Passive), b.leaf(b.CellOf(p.PC))))

@@ -51,7 +51,7 @@ func (b *builder) countsAlone(l *loop) bool {
 	counts := false
 	for _, location := range l.locations {
 		for _, t := range location.Transitions {
-			if len(t.Moves) > 1 || !b.Settled.Allow(t) {
+			if len(t.Moves) > 1 || t.Silent || !b.Settled.Allow(t) {
 				return false
 			}
 			if t.Then == l.process && slices.Contains(l.locations, l.process.Locations[t.Moves[0].To]) {

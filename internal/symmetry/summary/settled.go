@@ -20,7 +20,7 @@ func targets(jump *ir.Assign) (all []int) {
 // findSettled sets Settled, and enters the locations at which a process may stand when all have become so.
 func (b *builder) findSettled() {
 	program := b.machine.Program
-	b.Settled = settled.Of(program, b.spend)
+	b.Settled = settled.Of(program, b.spend, b.Early...)
 	b.enterFirst()
 	for _, p := range program.Processes {
 		if !slices.ContainsFunc(p.Locations, func(l *ir.Location) bool {

@@ -86,7 +86,7 @@ func withEach(assumed map[int]int32, cell int, values []int32) (all []map[int]in
 func (b *builder) stateSteps() {
 	for ; len(b.open) > 0; b.open = b.open[1:] {
 		for _, t := range b.open[0].Transitions {
-			if b.at = t.Moves[0].Pos; b.Settled.Allow(t) {
+			if b.origin = (Fact{Step: t}); b.Settled.Allow(t) {
 				b.stateStep(t)
 			}
 		}
@@ -225,6 +225,7 @@ func (x *execution) goesWithoutSaying(p *path, cell int) bool {
 
 // stateObservations states the value of each atom, and the failures of the invariants.
 func (b *builder) stateObservations() {
+	b.origin = Fact{Observed: true}
 	observe := func(subject int64, e *ir.Expr, look func(*execution, *path)) {
 		all, ok := b.outcomes(nil, func(x *execution) []*path {
 			p := &path{cond: term.True, store: map[int]term.Term{}}

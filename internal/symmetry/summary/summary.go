@@ -36,7 +36,6 @@ import (
 	"errors"
 
 	"pmc/internal/settled"
-	"pmc/internal/source"
 	"pmc/internal/symmetry/dag"
 	"pmc/internal/symmetry/term"
 	"pmc/statespace/ir"
@@ -75,7 +74,9 @@ type Class struct {
 // A Fact is a node of the graph.
 type Fact struct {
 	Node dag.ID
-	Pos  source.Pos // zero unless a step has brought it about
+	// Step is the transition that has brought it about, if one has. Observed is set if an atom or an invariant has.
+	Step     *ir.Transition
+	Observed bool
 	// Transitions are those that an outcome may take.
 	Transitions []*ir.Transition
 }
@@ -89,6 +90,8 @@ type Options struct {
 	ByPlace bool
 	// Actions are those that runs must be fair to, by process. The image of one is that in the same place of its list.
 	Actions map[*ir.Process][]Action
+	// Early are locations that count as unsettled, although no creation follows them.
+	Early []*ir.Location
 	// Budget bounds the work. A unit takes some tens of nanoseconds.
 	Budget int
 }
@@ -124,7 +127,7 @@ type builder struct {
 	failures   []failure
 	lowered    map[lowering]dag.ID
 	stated     map[dag.ID]int // the index of each fact
-	at         source.Pos     // of the facts that are being stated
+	origin     Fact           // of the facts that are being stated
 }
 
 // A stop is the value of the panic that ends the building.

@@ -59,6 +59,9 @@ type note struct {
 	low, high int64
 	name      int32 // a named cell whose value it uses as a number, or -1
 	sole      bool  // it depends on nothing else
+
+	evaluated        bool
+	argument, result int32 // of the last call of at
 }
 
 // New returns an algebra over some cells.
@@ -159,6 +162,13 @@ func (a *Algebra) flattened(kind uint8, number int64, terms []Term) []Term {
 
 // at returns the value of a term that is sole, if its cell has a value.
 func (a *Algebra) at(t Term, value int32) int32 {
+	if own := &a.notes[t]; !own.evaluated || own.argument != value { // a term may be shared many times over
+		own.result, own.argument, own.evaluated = a.evaluate(t, value), value, true
+	}
+	return a.notes[t].result
+}
+
+func (a *Algebra) evaluate(t Term, value int32) int32 {
 	n := &a.Nodes[t]
 	a.Work++
 	operand := func(i int) int32 { return a.at(n.Children[i], value) }

@@ -27,6 +27,9 @@ type Facts struct {
 
 	// Removals are the steps that remove a process, if the processes are in the order of their pids.
 	Removals map[*ir.Transition]bool
+	// Joins are the only steps of their locations, and wait for nothing but the removal of all later processes.
+	// Nothing else may hold up those removals.
+	Joins map[*ir.Transition]bool
 
 	// Prove is ranges.Prove, or nil for a language whose programs gain little from that.
 	Prove func(_ *ir.Program, cancelled func() error) (ir.Proof, error)

@@ -14,12 +14,16 @@ import (
 // same or a higher pid, since it waits for that to be gone. If all steps and atoms are such, removals only enable each
 // other, change no letter, and put off a timeout or the end of the run. A run keeps its letters without them, up to
 // repeats, and a process that has ended is a valid end whether or not it is removed.
+//
+// A join can tell, but only by waiting for removals that could all be taken just before it. So it waits for the ends
+// instead, unless it is inside an atomic sequence, which its waiting would interrupt.
 func keepEnded(p *ir.Program, facts Facts) {
-	r := removals{facts: facts, changers: map[*ir.Var]int{}, ends: map[*ir.Process][]int{}}
+	r := removals{facts: facts, changers: map[*ir.Var]int{}, ends: map[*ir.Process][]int{}, held: map[*ir.Location]bool{}}
 	if r.find(p); r.steps == nil {
 		return
 	}
 	at := settled.Of(p, facts.Poll.Spend)
+	var joins []*ir.Transition
 	for _, x := range observations(p) {
 		r.read(x, -1)
 	}
@@ -28,7 +32,11 @@ func keepEnded(p *ir.Program, facts Facts) {
 			continue
 		}
 		last := slices.MaxFunc(t.Moves, func(x, y ir.Move) int { return x.Process.Index - y.Process.Index }).Process.Index
-		r.read(t.Guard, last)
+		if facts.Joins[t] && !r.held[t.Moves[0].Process.Locations[t.Moves[0].From]] {
+			joins = append(joins, t)
+		} else {
+			r.read(t.Guard, last)
+		}
 		ir.EachStmt(t.Effect, func(stmt ir.Stmt) {
 			if assign, ok := stmt.(*ir.Assign); ok {
 				r.touch(assign.Var, last)
@@ -56,6 +64,24 @@ func keepEnded(p *ir.Program, facts Facts) {
 	for _, t := range r.steps {
 		t.Guard, p.Reduced = ir.And(early, t.Guard), true
 	}
+	for _, t := range joins {
+		t.Guard = ir.Or(t.Guard, ir.And(ir.Not(early), r.allEnded(p.Processes[t.Moves[0].Process.Index+1:])))
+	}
+}
+
+// allEnded returns whether none of some processes exists but to be removed.
+func (r *removals) allEnded(processes []*ir.Process) *ir.Expr {
+	var all []*ir.Expr
+	for _, process := range processes {
+		var places []*ir.Expr
+		for at, l := range process.Locations {
+			if r.facts.Poll.Spend(1); l.Vacant || slices.Contains(r.ends[process], at) {
+				places = append(places, ir.At(process, at))
+			}
+		}
+		all = append(all, ir.Or(places...))
+	}
+	return ir.And(all...)
 }
 
 // removals are those that a program can come to, and what they change.
@@ -64,6 +90,7 @@ type removals struct {
 	steps    []*ir.Transition
 	changers map[*ir.Var]int       // the index of the last process whose removal changes a variable
 	ends     map[*ir.Process][]int // the locations between which a removal moves a process
+	held     map[*ir.Location]bool // where a process may have control
 	seen     bool                  // something can tell
 }
 
@@ -76,7 +103,8 @@ func (r *removals) find(p *ir.Program) {
 	}
 	for t := range transitions(r.facts.Poll, p) {
 		for _, move := range t.Moves {
-			entered[move.Process.Locations[move.To]] = true
+			to := move.Process.Locations[move.To]
+			entered[to], r.held[to] = true, r.held[to] || t.Then != nil
 		}
 	}
 	for t := range transitions(r.facts.Poll, p) {

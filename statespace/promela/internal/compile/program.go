@@ -99,7 +99,7 @@ func Program(m *syntax.Model, plan *Plan, request Request) (_ *ir.Program, err e
 	c.facts.Exact, c.facts.Counted, c.facts.Finite = request.Exact, request.countsSteps(), request.Finite
 	c.facts.Prove, c.facts.Fair = ranges.Prove, request.Fair
 	if c.pool == nil && !request.Legacy {
-		c.facts.Removals = c.removals()
+		c.noteRemovals()
 	}
 	tighten.Apply(c.program, c.facts)
 	return c.program, nil

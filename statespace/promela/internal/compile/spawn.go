@@ -164,19 +164,21 @@ func (c *compiler) create(m moment, in *instance) []ir.Stmt {
 	return stmts
 }
 
-// removals returns the transitions that remove a process.
-func (c *compiler) removals() map[*ir.Transition]bool {
-	all := map[*ir.Transition]bool{}
+// noteRemovals tells the facts which transitions remove a process, and which only wait for that, as "_nr_pr == 1" does.
+func (c *compiler) noteRemovals() {
+	c.facts.Removals, c.facts.Joins = map[*ir.Transition]bool{}, map[*ir.Transition]bool{}
+	free := !c.model.UsesPriorities && !slices.ContainsFunc(c.model.Proctypes, func(t *syntax.Proctype) bool { return t.Provided != nil })
 	for _, in := range c.instances {
 		for _, l := range in.process.Locations {
 			for _, t := range l.Transitions {
 				if c.tick(1); t.Moves[0].To == vacant {
-					all[t] = true
+					c.facts.Removals[t] = true
+				} else if g := t.Guard; free && len(l.Transitions) == 1 && len(t.Moves) == 1 && g != nil && g.Op == ir.OpEq {
+					c.facts.Joins[t] = g.X.Op == ir.OpLoad && g.X.Var == c.count && g.Y.Op == ir.OpConst && int(g.Y.Value) == in.pid+1
 				}
 			}
 		}
 	}
-	return all
 }
 
 // channelCount returns the number of channels that the globals and the first processes have.
