@@ -107,7 +107,9 @@ func liftLasso(ctx context.Context, f *follower, r *problem.Run) (*problem.Run, 
 		last := f.states.Len() - 1
 		states := problem.States{Len: max(last, entry+1), Reader: f.states.Reader} // a dead state has no step to take
 		if state := f.states.Reader(); bytes.Equal(state(entry), state(last)) {
-			return f.problem.LassoOf(states, entry), nil
+			lifted := f.problem.LassoOf(states, entry)
+			lifted.Claim = r.Claim
+			return lifted, nil
 		}
 	}
 	return nil, nil
