@@ -17,6 +17,7 @@ import (
 	"pmc/internal/fair"
 	"pmc/internal/scc"
 	"pmc/product"
+	"pmc/statespace"
 	"pmc/swarm"
 )
 
@@ -108,10 +109,14 @@ func (s *threaded) pathToDoom(ctx context.Context) (*problem.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	if read := s.modelStates(path[:max(len(path)-1, 1)], nil); witness.IsBadPrefix(s.Problem, read) {
-		return s.Problem.PathOf(read, 0), nil
+	read := s.modelStates(path[:max(len(path)-1, 1)], nil)
+	switch {
+	case !witness.IsBadPrefix(s.Problem, read):
+		return nil, nil
+	case s.expander.Expand(read.At(read.Len - 1)).Sources[0].Flags&statespace.Dead != 0: // the formula may need its repeats
+		return s.Problem.LassoOf(read, read.Len-1), nil
 	}
-	return nil, nil
+	return s.Problem.PathOf(read, 0), nil
 }
 
 // check returns a fair run that the automaton accepts, if the part of the product that is built has one.
