@@ -32,7 +32,7 @@ var engineFloors = [][]string{
 	{"search", "reduction"},
 	{"witness"},
 	{"problem"},
-	{"walk"},
+	{"walk", "symmetry"},
 	{"bug", "packed"},
 }
 
@@ -41,6 +41,9 @@ func floorOf(folder string) int {
 	name, _ := strings.CutPrefix(folder, "engine/internal/")
 	if strings.HasPrefix(name, "search/") {
 		name = "search/"
+	}
+	if strings.HasPrefix(name, "symmetry/") {
+		name = "symmetry"
 	}
 	return slices.IndexFunc(engineFloors, func(floor []string) bool { return slices.Contains(floor, name) })
 }

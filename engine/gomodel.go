@@ -57,6 +57,16 @@ func (s *System[S]) Invariant(holds func(S) bool) Property {
 	return p
 }
 
+// Representative declares a symmetry of the system. The function replaces a state by the one that stands for all that
+// differ from it only in who is who, as a rule by sorting. Check and Hunt then search only those, unless a property is
+// fair, or is seen to tell a state from its representative. Counterexamples are still runs of the system.
+//
+// The function must give one result for all symmetric states, and the actions must treat those alike. Models tests that
+// on the first states, but nothing proves it, and a mistake can hide a violation.
+func (s *System[S]) Representative(choose func(*S)) {
+	s.declared.Representative = &gomodel.Representative[S]{Site: gomodel.CallSite(), Choose: choose}
+}
+
 // End declares states in which the system may rightly stop. Any other in which no action can be taken is a deadlock.
 func (s *System[S]) End(valid func(S) bool) {
 	s.declared.Ends = append(s.declared.Ends, gomodel.Predicate[S]{Site: gomodel.CallSite(), Holds: valid})

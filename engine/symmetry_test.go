@@ -2,13 +2,14 @@ package engine_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
 	"pmc/engine"
 )
 
-var always = engine.Options{Symmetry: "on", KeepGoing: true, Workers: 1}
+var withSymmetry = engine.Options{Symmetry: "on", KeepGoing: true, Workers: 1}
 
 func TestEachKindOfSymmetryIsFound(t *testing.T) {
 	const five = "(5 processes from P[0] to P[4])"
@@ -31,7 +32,7 @@ func TestEachKindOfSymmetryIsFound(t *testing.T) {
 			init { byte i; atomic { for (i : 0 .. 3) { run P(link[i], link[(i + 1) % 4]) } }; link[0]!1 }`, "(the ring of P[1], P[2], P[3] and P[4])", 4},
 		"all but one": {"byte owner; active [5] proctype P() { do\n:: owner = _pid\n:: owner == _pid -> owner = 0 od }", "P[3] and P[4]; but line 3 tells P[0] from P[1])", 40},
 	} {
-		got := checkOne(t, parseModel(t, "m.pml", c.text), always, engine.Safety())
+		got := checkOne(t, parseModel(t, "m.pml", c.text), withSymmetry, engine.Safety())
 		if got.Verdict != engine.Holds || !strings.Contains(got.Reduction.Reason, c.says) || got.States > c.states {
 			t.Errorf("%s: %s after %d states, with %s", name, got.Verdict, got.States, got.Reduction.Reason)
 		}
@@ -62,7 +63,7 @@ func TestFairnessFollowsEachProcessThroughThePermutations(t *testing.T) {
 		engine.LTL("G F P[0]@inside").Assuming("weak"):    engine.Violated,
 		engine.LTL("F G !P[0]@inside").Assuming("strong"): engine.Violated,
 	} {
-		if got := checkOne(t, model, always, property); got.Verdict != want || !strings.HasPrefix(got.Reduction.Reason, "symmetry") {
+		if got := checkOne(t, model, withSymmetry, property); got.Verdict != want || !strings.HasPrefix(got.Reduction.Reason, "symmetry") {
 			t.Errorf("%v is %s, with %s", property, got.Verdict, got.Reduction.Reason)
 		}
 	}
@@ -70,7 +71,7 @@ func TestFairnessFollowsEachProcessThroughThePermutations(t *testing.T) {
 
 func TestAHashOfANameDoesNotHoldUpTheSearchForSymmetry(t *testing.T) {
 	text := "byte h = 1, seen[256]; active [3] proctype P() { d_step { seen[h] = 1; " + strings.Repeat("h = h ^ h << 3; h = h ^ h >> 5; ", 20) + "assert(h != 0) } }"
-	if got := checkOne(t, parseModel(t, "m.pml", text), always, engine.Safety()); got.Verdict != engine.Holds {
+	if got := checkOne(t, parseModel(t, "m.pml", text), withSymmetry, engine.Safety()); got.Verdict != engine.Holds {
 		t.Errorf("%s: %s", got.Verdict, got.Reason)
 	}
 }
@@ -90,5 +91,64 @@ func TestALongSearchLooksHarderForSymmetry(t *testing.T) {
 	got := checkOne(t, parseModel(t, "m.pml", text), engine.Options{Memory: 4 << 30}, engine.Safety())
 	if got.Verdict != engine.Holds || !strings.HasPrefix(got.Reduction.Reason, "symmetry") {
 		t.Errorf("%s after %d states, with %s", got.Verdict, got.States, got.Reduction.Reason)
+	}
+}
+
+type crowd struct{ Phase [6]int8 }
+
+// crowdOf returns processes that go round three phases, of which at most so many are in the last.
+func crowdOf(room int, representative func(*crowd)) *engine.System[crowd] {
+	inside := func(c crowd) (n int) {
+		for _, phase := range c.Phase {
+			n += int(phase / 2)
+		}
+		return n
+	}
+	system := engine.NewSystem(crowd{})
+	for i := range len(crowd{}.Phase) {
+		system.Process(fmt.Sprintf("p[%d]", i)).Action(fmt.Sprint("step", i),
+			func(c crowd) bool { return c.Phase[i] != 1 || inside(c) < room }, func(c *crowd) { c.Phase[i] = (c.Phase[i] + 1) % 3 })
+	}
+	system.Proposition("crowded", func(c crowd) bool { return inside(c) > 1 })
+	system.Proposition("first", func(c crowd) bool { return c.Phase[0] == 2 })
+	system.Representative(representative)
+	return system
+}
+
+func TestAGoModelIsSearchedByItsOwnRepresentatives(t *testing.T) {
+	for _, c := range []struct {
+		room     int
+		property engine.Property
+		want     engine.Verdict
+		reduced  bool
+	}{
+		{1, engine.Invariant("!crowded"), engine.Holds, true},
+		{2, engine.Invariant("!crowded"), engine.Violated, true},
+		{2, engine.LTL("F G !crowded"), engine.Violated, true},
+		{1, engine.CTL("AG EF !crowded"), engine.Holds, true},
+		{1, engine.Invariant("!first"), engine.Violated, false},
+		{1, engine.LTL("G F first").Assuming("strong"), engine.Holds, false},
+	} {
+		models, err := crowdOf(c.room, func(c *crowd) { slices.Sort(c.Phase[:]) }).Models()
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := checkOne(t, models[0], engine.Options{}, c.property)
+		if got.Verdict != c.want || got.Reduction.Applied != c.reduced || c.reduced && got.States > 20 ||
+			slices.ContainsFunc(got.Warnings, func(w engine.Warning) bool { return w.Kind == engine.UnexecutedStatement }) {
+			t.Errorf("%v is %s after %d states, with %+v and %+v", c.property, got.Verdict, got.States, got.Reduction, got.Warnings)
+		}
+	}
+}
+
+func TestAWrongRepresentativeIsRefused(t *testing.T) {
+	for says, representative := range map[string]func(*crowd){
+		"other representatives": func(c *crowd) { slices.Sort(c.Phase[:]); c.Phase[5] = min(c.Phase[5], 1) },
+		"panics":                func(c *crowd) { _ = c.Phase[3*c.Phase[0]] },
+		"is nil":                nil,
+	} {
+		if _, err := crowdOf(1, representative).Models(); err == nil || !strings.Contains(err.Error(), says) {
+			t.Errorf("want an error with %q, and got %v", says, err)
+		}
 	}
 }

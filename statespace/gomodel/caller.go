@@ -123,8 +123,13 @@ func (c *caller[S]) Apply(number, branch int, state []byte) *ir.Fault {
 func (c *caller[S]) apply(f *function[S], branch int) (fault *ir.Fault) {
 	returned := false
 	defer func() {
-		if !returned {
-			fault = c.faultOf(recover(), f.pos)
+		if returned {
+			return
+		}
+		if cause := recover(); cause == (unrepresentable{}) {
+			fault = outgrown(needPlain, 0)
+		} else {
+			fault = c.faultOf(cause, f.pos)
 		}
 	}()
 	f.apply(&c.next.value, branch)

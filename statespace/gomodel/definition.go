@@ -17,12 +17,13 @@ const dead = "dead"
 // A definition is a system with one initial state. Once Define has returned, only its invariants change.
 type definition[S any] struct {
 	siteResolver
-	leaves       *outline
-	functions    []function[S]
-	propositions map[string]int // to their functions
-	ends         []int
-	initial      string // its encoding
-	summary      *source.File
+	leaves         *outline
+	functions      []function[S]
+	propositions   map[string]int // to their functions
+	ends           []int
+	representative *Representative[S] // or nil
+	initial        string             // its encoding
+	summary        *source.File
 
 	invariants *invariants[S]
 	pure       *xsync.MapOf[string, struct{}] // the invariants that have been checked
@@ -92,6 +93,10 @@ func (d *definition[S]) Compile(request ir.Request) (*ir.Program, error) {
 			return nil, err
 		}
 		p.Atoms = append(p.Atoms, atom)
+	}
+	plain := slices.ContainsFunc(request.Needs, func(need ir.Need) bool { return need.What == needPlain })
+	if p.Representatives = d.representative != nil && request.Representatives && !request.Exact && !plain; p.Representatives {
+		d.represent(p.Atoms)
 	}
 	return p, nil
 }

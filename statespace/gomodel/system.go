@@ -16,11 +16,12 @@ import (
 
 // A System is what the user has declared.
 type System[S any] struct {
-	Site         Site
-	Initial      []S
-	Actions      []Action[S]
-	Propositions []Predicate[S]
-	Ends         []Predicate[S] // without names
+	Site           Site
+	Initial        []S
+	Actions        []Action[S]
+	Propositions   []Predicate[S]
+	Ends           []Predicate[S]     // without names
+	Representative *Representative[S] // or nil
 
 	invariants *invariants[S]
 }
@@ -92,7 +93,7 @@ func Define[S any](s *System[S]) ([]ir.Definition, error) {
 	case len(s.Actions) == 0:
 		return nil, fmt.Errorf("%s: the system has no action", s.Site)
 	}
-	common := definition[S]{leaves: o, propositions: map[string]int{}, invariants: s.sharedInvariants()}
+	common := definition[S]{leaves: o, propositions: map[string]int{}, invariants: s.sharedInvariants(), representative: s.Representative}
 	common.siteResolver = siteResolver{base: path.Dir(s.Site.File), folders: map[string]bool{path.Dir(s.Site.File): true}}
 	if err := errors.Join(common.addActions(s.Actions), common.addPropositions(s.Propositions), common.addEnds(s.Ends)); err != nil {
 		return nil, err
@@ -110,6 +111,11 @@ func Define[S any](s *System[S]) ([]ir.Definition, error) {
 	}
 	if err := checkPurity(o.root, common.functions, 0, initial); err != nil {
 		return nil, err
+	}
+	if s.Representative != nil {
+		if err := s.Representative.check(o.root, common.functions, initial); err != nil {
+			return nil, err
+		}
 	}
 	return definitions, nil
 }

@@ -7,7 +7,7 @@ import (
 	"pmc/statespace/ir"
 )
 
-// needTail is the Need.What of the tail, whose size is in bytes. Any other is a class of leaves, with a size in bits.
+// needTail is the Need.What of the tail, whose size is in bytes. Any from 0 on is a class of leaves, with a size in bits.
 const needTail = -1
 
 // wide is the size in bits of a number that takes two variables.

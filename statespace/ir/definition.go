@@ -51,6 +51,8 @@ type Request struct {
 	// Finite says that only runs which end are shown, after they are taken again on the exact program. A program
 	// that is not exact then need not keep or print what only traces show.
 	Finite bool
+	// Representatives allows a program that is not exact to have those of its model.
+	Representatives bool
 	// Pooled allows a program with a Pool.
 	Pooled bool
 	// OtherForm, with Pooled, asks for a pool if the program would have none, and for none if it would have one.

@@ -18,6 +18,12 @@ type Caller interface {
 	Apply(function, branch int, state []byte) *Fault
 }
 
+// A Classifier is a Caller whose model says which states are symmetric.
+type Classifier interface {
+	// Class returns a text that is the same for symmetric states, whatever their layout.
+	Class(state []byte) string
+}
+
 // A stepper is a Caller that can expand states by itself, which costs much less than a call for each guard and effect.
 type stepper interface {
 	// Expand adds the first few of some states to a batch, each with only its End. The successors of one are, for each

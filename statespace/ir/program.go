@@ -33,6 +33,10 @@ type Program struct {
 	// one of that program but for the values of variables that are not read again.
 	Reduced bool
 
+	// Representatives is set if each step ends in the state that stands for its class. The Caller of the host is then
+	// a Classifier, as is that of the exact program.
+	Representatives bool
+
 	// Bounds is nil unless the compiler has proved those of Proof already, which only a request that is Finite allows.
 	// The transitions that it has proved never to fire then have the guard 0.
 	Bounds []Range

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"pmc/internal/symmetry"
+	"pmc/engine/internal/symmetry"
 	"pmc/statespace/ir"
 	"pmc/statespace/ranges"
 )

@@ -6,7 +6,7 @@ import (
 
 	"pmc/engine/internal/bug"
 	"pmc/engine/internal/packed"
-	"pmc/internal/symmetry"
+	"pmc/engine/internal/symmetry"
 )
 
 // An unfolding collects the real states of a run of representatives.

@@ -5,5 +5,5 @@ import "pmc/engine/internal/problem"
 
 // Chain returns the reductions in the order in which they wrap a model.
 func Chain(symmetry Symmetry) []problem.Reduction {
-	return []problem.Reduction{MergedSteps{}, stubbornSets{}, symmetry}
+	return []problem.Reduction{MergedSteps{}, stubbornSets{}, symmetry, declaredSymmetry{symmetry.Off}}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"pmc/engine/internal/problem"
-	"pmc/internal/symmetry"
+	"pmc/engine/internal/symmetry"
 	"pmc/statespace"
 	"pmc/statespace/ir"
 )

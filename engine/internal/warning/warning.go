@@ -66,7 +66,7 @@ func (w *Finder) Find(ctx context.Context, p *problem.Problem, space *product.Sp
 	c := census.New(p.Machine, budget)
 	inquiry := askProperty(p, c)
 	var statements []*statement
-	if !w.settled {
+	if !w.settled && !p.Machine.Program.Representatives { // where one action may stand for others
 		statements = askStatements(p, c)
 	}
 	var err error

@@ -3,7 +3,6 @@ package tighten
 import (
 	"slices"
 
-	"pmc/internal/settled"
 	"pmc/statespace/ir"
 )
 
@@ -22,7 +21,7 @@ func keepEnded(p *ir.Program, facts Facts) {
 	if r.find(p); r.steps == nil {
 		return
 	}
-	at := settled.Of(p, facts.Poll.Spend)
+	at := p.Settled(facts.Poll.Spend)
 	var joins []*ir.Transition
 	for _, x := range observations(p) {
 		r.read(x, -1)

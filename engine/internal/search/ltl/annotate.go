@@ -7,8 +7,8 @@ import (
 
 	"pmc/automaton"
 	"pmc/engine/internal/problem"
+	"pmc/engine/internal/symmetry/cycle"
 	"pmc/internal/fair"
-	"pmc/internal/symmetry/cycle"
 	"pmc/product"
 	"pmc/statespace"
 )

@@ -3,7 +3,7 @@ package term
 import (
 	"slices"
 
-	"pmc/internal/symmetry/dag"
+	"pmc/engine/internal/symmetry/dag"
 )
 
 // Where returns whether the value of a named cell passes a test.

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"pmc/internal/symmetry/term"
+	"pmc/engine/internal/symmetry/term"
 	"pmc/statespace/ir"
 )
 

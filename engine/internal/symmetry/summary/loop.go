@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"pmc/engine/internal/symmetry/term"
 	"pmc/internal/scc"
-	"pmc/internal/symmetry/term"
 	"pmc/statespace/ir"
 )
 

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"pmc/internal/symmetry/summary"
+	"pmc/engine/internal/symmetry/summary"
 	"pmc/statespace/ir"
 )
 

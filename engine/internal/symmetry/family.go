@@ -3,8 +3,8 @@ package symmetry
 import (
 	"slices"
 
-	"pmc/internal/symmetry/dag"
-	"pmc/internal/symmetry/summary"
+	"pmc/engine/internal/symmetry/dag"
+	"pmc/engine/internal/symmetry/summary"
 	"pmc/statespace/ir"
 )
 

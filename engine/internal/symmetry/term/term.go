@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"pmc/internal/symmetry/dag"
+	"pmc/engine/internal/symmetry/dag"
 	"pmc/statespace/ir"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"pmc/engine/internal/symmetry"
 	"pmc/internal/source"
-	"pmc/internal/symmetry"
 	"pmc/statespace"
 	"pmc/statespace/ir"
 	"pmc/statespace/language"

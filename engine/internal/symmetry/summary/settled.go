@@ -3,7 +3,6 @@ package summary
 import (
 	"slices"
 
-	"pmc/internal/settled"
 	"pmc/statespace/ir"
 )
 
@@ -20,7 +19,7 @@ func targets(jump *ir.Assign) (all []int) {
 // findSettled sets Settled, and enters the locations at which a process may stand when all have become so.
 func (b *builder) findSettled() {
 	program := b.machine.Program
-	b.Settled = settled.Of(program, b.spend, b.Early...)
+	b.Settled = program.Settled(b.spend, b.Early...)
 	b.enterFirst()
 	for _, p := range program.Processes {
 		if !slices.ContainsFunc(p.Locations, func(l *ir.Location) bool {
@@ -46,7 +45,7 @@ func (b *builder) enterFirst() {
 			continue
 		}
 		b.enterTargets(t)
-		for _, jump := range settled.Creations(t, b.spend) {
+		for _, jump := range t.Creations(b.spend) {
 			for _, at := range targets(jump) {
 				b.enter(jump.Var.Owner, at)
 			}

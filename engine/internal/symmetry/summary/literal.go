@@ -3,8 +3,8 @@ package summary
 import (
 	"slices"
 
+	"pmc/engine/internal/symmetry/dag"
 	"pmc/internal/source"
-	"pmc/internal/symmetry/dag"
 	"pmc/statespace"
 	"pmc/statespace/ir"
 )

@@ -35,9 +35,8 @@ import (
 	"context"
 	"errors"
 
-	"pmc/internal/settled"
-	"pmc/internal/symmetry/dag"
-	"pmc/internal/symmetry/term"
+	"pmc/engine/internal/symmetry/dag"
+	"pmc/engine/internal/symmetry/term"
 	"pmc/statespace/ir"
 )
 
@@ -49,7 +48,7 @@ type Summary struct {
 	Graph   *dag.Table
 	Leaves  int
 	Facts   []Fact
-	Settled settled.Locations
+	Settled ir.Settled
 
 	first []int // the first cell of each variable
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"pmc/internal/settled"
 	"pmc/statespace/ir"
 )
 
@@ -175,7 +174,7 @@ func (b *builder) stepsOf(p *ir.Process) (leaving [][]arrival, creations []arriv
 		if b.Settled.Allow(t) {
 			continue
 		}
-		for _, jump := range settled.Creations(t, b.spend) {
+		for _, jump := range t.Creations(b.spend) {
 			for _, at := range targets(jump) {
 				if jump.Var == p.PC {
 					creations = append(creations, arrival{at, t.Effect})

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"pmc/engine/internal/symmetry/dag"
 	"pmc/internal/source"
-	"pmc/internal/symmetry/dag"
 	"pmc/statespace/ir"
 )
 

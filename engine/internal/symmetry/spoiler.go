@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"pmc/engine/internal/symmetry/summary"
 	"pmc/internal/scc"
-	"pmc/internal/symmetry/summary"
 	"pmc/statespace/ir"
 )
 

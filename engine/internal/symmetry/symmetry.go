@@ -22,8 +22,8 @@
 package symmetry
 
 import (
+	"pmc/engine/internal/symmetry/summary"
 	"pmc/internal/scc"
-	"pmc/internal/symmetry/summary"
 	"pmc/statespace/ir"
 )
 

@@ -1,8 +1,8 @@
 package summary
 
 import (
+	"pmc/engine/internal/symmetry/term"
 	"pmc/internal/source"
-	"pmc/internal/symmetry/term"
 	"pmc/statespace"
 	"pmc/statespace/ir"
 )

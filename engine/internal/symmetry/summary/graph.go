@@ -4,8 +4,8 @@ import (
 	"maps"
 	"slices"
 
-	"pmc/internal/symmetry/dag"
-	"pmc/internal/symmetry/term"
+	"pmc/engine/internal/symmetry/dag"
+	"pmc/engine/internal/symmetry/term"
 	"pmc/statespace/ir"
 )
 
