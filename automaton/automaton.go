@@ -40,4 +40,6 @@ type Automaton struct {
 
 	// Condition, if set, takes the place of generalized Büchi acceptance on the same sets.
 	Condition *Condition
+	// LetterMarks add to the marks of the edges. Only an automaton with a Condition may have any.
+	LetterMarks []LetterMark
 }

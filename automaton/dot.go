@@ -19,6 +19,7 @@ func dotString(lines ...string) string {
 // DOT returns a drawing of the automaton for Graphviz, under a title. The accepting states of a state-based
 // Büchi automaton have double circles; any other automaton shows its marks on its edges.
 func (a *Automaton) DOT(title string) string {
+	a = a.written()
 	var b strings.Builder
 	fmt.Fprintf(&b, "digraph automaton {\n  rankdir=LR\n  labelloc=t\n  label=%s\n", dotString(title, a.Acceptance()))
 	fmt.Fprintf(&b, "  node [shape=circle]\n  start [shape=none, label=\"\", width=0]\n  start -> %d\n", a.Start)

@@ -100,12 +100,7 @@ func (a *tgba) hasCycle(b *budget, c *Condition, avoided Marks) bool {
 // componentHasCycle is hasCycle for an automaton that is one component with a cycle.
 func (a *tgba) componentHasCycle(b *budget, c *Condition) bool {
 	b.spend(a.arcCount())
-	seen := Marks(0)
-	for _, arcs := range a.arcs {
-		for _, e := range arcs {
-			seen |= e.marks
-		}
-	}
+	seen := a.allMarks()
 	if c = c.given(b, ^seen, 0); c.Holds([]Marks{seen}) {
 		return true
 	}

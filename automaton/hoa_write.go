@@ -43,6 +43,7 @@ func quoted(text string) string {
 // HOA returns the automaton in the Hanoi Omega-Automata format, under a name unless that is "".
 // Marks are put on the states if they can be.
 func (a *Automaton) HOA(name string) string {
+	a = a.written()
 	var b strings.Builder
 	b.WriteString("HOA: v1\n")
 	if name != "" {

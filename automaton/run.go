@@ -76,9 +76,10 @@ func (a *Automaton) onCycle(runs []arc, cycle []Letter) *tgba {
 	for s := 0; s < len(pairs.keys); s++ {
 		var arcs []arc
 		from := pairs.keys[s]
+		onLetter := a.MarksOn(cycle[from.position])
 		for _, e := range a.Edges[from.state] {
 			if e.Guard.Admits(cycle[from.position]) {
-				arcs = append(arcs, arc{to: pairs.number(pair{e.To, (from.position + 1) % len(cycle)}), marks: e.Marks})
+				arcs = append(arcs, arc{to: pairs.number(pair{e.To, (from.position + 1) % len(cycle)}), marks: e.Marks | onLetter})
 			}
 		}
 		p.arcs = append(p.arcs, arcs)

@@ -32,7 +32,7 @@ type Component struct {
 
 // Components returns the components of all the states, each after those that it leads to. Edges that admit no
 // letter do not count. A Terminal component whose guards are too intricate to check is called Weak, and a
-// component for which a Condition is too intricate to decide is called Strong.
+// component for which a Condition is too intricate to decide is called Strong. So is one where LetterMarks matter.
 func (a *Automaton) Components() []Component {
 	g := &tgba{arcs: make([][]arc, len(a.Edges)), sets: a.Sets}
 	for s, edges := range a.Edges {
@@ -48,7 +48,7 @@ func (a *Automaton) Components() []Component {
 	if a.Condition == nil {
 		strengths = g.strengths(c)
 	} else {
-		strengths = g.strengthsUnder(a.Condition, c)
+		strengths = g.strengthsUnder(a.Condition, a.letterSets(), c)
 	}
 	components := make([]Component, len(c.members))
 	for i, members := range c.members {
@@ -79,9 +79,10 @@ func (a *tgba) strengths(c *condensation) []Strength {
 	return strengths
 }
 
-// strengthsUnder is strengths for any condition.
-func (a *tgba) strengthsUnder(condition *Condition, c *condensation) []Strength {
-	b, complement := &budget{ctx: context.Background()}, condition.complement()
+// strengthsUnder is strengths for any condition. A cycle may or may not visit the unknown sets.
+func (a *tgba) strengthsUnder(condition *Condition, unknown Marks, c *condensation) []Strength {
+	b := &budget{ctx: context.Background()}
+	mayAccept, mayReject := condition.assuming(unknown), condition.complement().assuming(unknown)
 	strengths := make([]Strength, len(c.members))
 	for i, part := range a.parts(c, 0) {
 		if part == nil {
@@ -89,9 +90,9 @@ func (a *tgba) strengthsUnder(condition *Condition, c *condensation) []Strength 
 		}
 		strengths[i] = Strong
 		_ = b.within(reduceSteps-b.spent/2, func() {
-			if !part.componentHasCycle(b, condition) {
+			if !part.componentHasCycle(b, mayAccept) {
 				strengths[i] = Rejecting
-			} else if !part.componentHasCycle(b, complement) {
+			} else if !part.componentHasCycle(b, mayReject) {
 				strengths[i] = Weak
 			}
 		})

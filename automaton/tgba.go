@@ -28,6 +28,16 @@ func (a *tgba) arcCount() int {
 	return n
 }
 
+// allMarks returns the marks that some arc has.
+func (a *tgba) allMarks() (marks Marks) {
+	for _, arcs := range a.arcs {
+		for _, e := range arcs {
+			marks |= e.marks
+		}
+	}
+	return marks
+}
+
 // mergeArcs leaves one arc for each target and marks, in that order, and none without letters. It reuses arcs.
 func (t *terms) mergeArcs(arcs []arc) []arc {
 	t.spend(len(arcs))

@@ -43,10 +43,13 @@ func Translate(ctx context.Context, f *logic.Formula) (*Automaton, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &translation{terms: newTerms(&budget{ctx: ctx})}
-	t.narrow, t.wide = newTableau(t.terms, false), newTableau(t.terms, true)
+	t := newTranslation(ctx)
+	var plain *term
 	var a *Automaton
-	if err = t.run(f); err == nil {
+	if err = t.within(maxSteps, func() { plain = t.normalForm(f) }); err == nil {
+		err = t.run(plain)
+	}
+	if err == nil {
 		err = t.within(maxSteps, func() { a = t.export(t.best, names) })
 	}
 	// An attempt that ctx cut short would make the result depend on the clock.
@@ -91,6 +94,12 @@ type translation struct {
 	cost         cost // of best
 }
 
+func newTranslation(ctx context.Context) *translation {
+	t := &translation{terms: newTerms(&budget{ctx: ctx})}
+	t.narrow, t.wide = newTableau(t.terms, false), newTableau(t.terms, true)
+	return t
+}
+
 // A cost lists what makes an automaton dear, the worst first.
 type cost struct{ states, nondeterminism, sets, arcs int }
 
@@ -98,12 +107,9 @@ func (c cost) less(d cost) bool {
 	return cmp.Or(c.states-d.states, c.nondeterminism-d.nondeterminism, c.sets-d.sets, c.arcs-d.arcs) < 0
 }
 
-func (t *translation) run(formula *logic.Formula) error {
-	var plain, f *term
+func (t *translation) run(plain *term) error {
+	var f *term
 	r := &rewriter{terms: t.terms, done: map[*term]*term{}}
-	if err := t.within(maxSteps, func() { plain = t.normalForm(formula) }); err != nil {
-		return err
-	}
 	if t.within(reduceSteps, func() { f = r.rewrite(plain) }) != nil {
 		f = plain
 	}

@@ -59,6 +59,7 @@ func (a *Automaton) transitions(s int) []transition {
 
 // Transitions counts the edges as the writers show them: those with the same ends and marks are one.
 func (a *Automaton) Transitions() int {
+	a = a.written()
 	n := 0
 	for s := range a.Edges {
 		n += len(a.transitions(s))

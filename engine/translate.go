@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"pmc/automaton"
 	"pmc/engine/internal/omega"
@@ -15,6 +16,9 @@ type TranslateOptions struct {
 	Format string
 	// Buchi asks for a state-based Büchi automaton, which a never claim always is.
 	Buchi bool
+	// Generic allows any acceptance condition: the parts G F p and F G p become Inf and Fin sets, and take no states.
+	// It excludes Buchi and never claims.
+	Generic bool
 }
 
 // A Translation is the automaton of a formula.
@@ -37,12 +41,19 @@ func Translate(ctx context.Context, formula string, o TranslateOptions) (*Transl
 	if write == nil {
 		return nil, source.Unknown("format", o.Format, []string{"hoa", "dot", "never"})
 	}
+	translate, buchi := automaton.Translate, o.Buchi || o.Format == "never"
+	if o.Generic {
+		if buchi {
+			return nil, errors.New("a Büchi automaton or a never claim cannot have generic acceptance")
+		}
+		translate = automaton.TranslateGeneric
+	}
 	f, err := omega.ParseFormula(formula)
 	if err != nil {
 		return nil, err
 	}
-	a, err := automaton.Translate(ctx, f)
-	if err == nil && (o.Buchi || o.Format == "never") {
+	a, err := translate(ctx, f)
+	if err == nil && buchi {
 		a, err = a.Degeneralize()
 	}
 	if err != nil {

@@ -14,6 +14,7 @@ type translateCommand struct {
 	Dot     bool   `xor:"format" help:"Write a drawing for Graphviz instead of HOA."`
 	Never   bool   `xor:"format" help:"Write a never claim instead of HOA."`
 	BA      bool   `name:"ba" help:"Make a state-based Büchi automaton. A never claim always is one."`
+	Generic bool   `help:"Allow any acceptance condition, so that G F and F G parts take no states. Not with --ba or --never."`
 	limitFlags
 }
 
@@ -24,6 +25,7 @@ Examples:
 
 	pmc translate 'G (request -> F grant)'
 	pmc translate --dot 'GF a && GF b' | dot -Tsvg > automaton.svg
+	pmc translate --generic '(GF a -> GF b) && G (c -> F d)'
 	pmc translate --never '!G (grant -> O request)'`
 }
 
@@ -34,7 +36,7 @@ type untranslated struct {
 }
 
 func (c *translateCommand) Run(call *invocation) error {
-	options := engine.TranslateOptions{Buchi: c.BA}
+	options := engine.TranslateOptions{Buchi: c.BA, Generic: c.Generic}
 	if c.Dot {
 		options.Format = "dot"
 	} else if c.Never {

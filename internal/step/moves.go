@@ -62,6 +62,9 @@ func NewMoves(a *automaton.Automaton) Moves {
 			reads |= e.Guard.True | e.Guard.False
 		}
 	}
+	for _, m := range a.LetterMarks {
+		reads |= m.Guard.True | m.Guard.False
+	}
 	return Moves{
 		automaton: a,
 		reads:     reads,
@@ -78,10 +81,12 @@ func (t *Moves) From(q uint32, letter automaton.Letter) []Move {
 		return e.list
 	}
 	var moves []Move
+	onLetter := t.automaton.MarksOn(letter)
 	for _, edge := range t.automaton.Edges[q] {
 		if !edge.Guard.Admits(letter) {
 			continue
 		}
+		edge.Marks |= onLetter
 		if i := slices.IndexFunc(moves, func(m Move) bool {
 			return m.To == uint32(edge.To) && (m.Marks == edge.Marks || t.automaton.Condition == nil)
 		}); i >= 0 {

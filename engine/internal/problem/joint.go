@@ -241,6 +241,10 @@ func (n Numbering) Automaton(a *automaton.Automaton) *automaton.Automaton {
 			b.Edges[state][i].Guard = n.cube(e.Guard)
 		}
 	}
+	b.LetterMarks = slices.Clone(a.LetterMarks)
+	for i, m := range a.LetterMarks {
+		b.LetterMarks[i].Guard = n.cube(m.Guard)
+	}
 	return &b
 }
 

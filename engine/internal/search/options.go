@@ -54,6 +54,11 @@ const (
 	incompressible = 16
 )
 
+// ChecksAnyCondition reports whether the algorithm takes more than generalized Büchi acceptance.
+func (o Options) ChecksAnyCondition() bool {
+	return slices.Contains([]string{Auto, string(swarm.Couvreur), string(swarm.CouvreurShy)}, o.Algorithm)
+}
+
 // Algorithms lists the values of Options.Algorithm.
 func Algorithms() []string {
 	names := []string{Auto}

@@ -144,7 +144,7 @@ func (s *threaded) annotate(ctx context.Context, pairs []product.Pair) (choices 
 					continue
 				}
 				marks = append(marks[:0], fairness[k*words:][:words]...)
-				marks[0] |= move.Marks
+				marks[0] |= move.Marks | s.Problem.Bad.MarksOn(source.Letter)
 				s.graph.Edges = append(s.graph.Edges, cycle.Edge{From: int32(node), To: to, Marks: s.marksOf(marks), Shift: s.shiftOf(actions)})
 				choices = append(choices, int32(k))
 			}
