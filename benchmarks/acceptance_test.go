@@ -63,7 +63,8 @@ func BenchmarkAcceptance(b *testing.B) {
 				checkHolds(b, model, engine.LTL(formula))
 			})
 			b.Run(name+"buchi", func(b *testing.B) {
-				checkHolds(b, model, engine.Automaton("bad.hoa", translateNegation(b, formula, automaton.Translate).HOA("")))
+				hoa := translateNegation(b, formula, automaton.Translate).HOA("")
+				checkHolds(b, model, engine.Property{Kind: "automaton", Name: "bad.hoa", Text: hoa})
 			})
 		}
 	}
@@ -90,7 +91,7 @@ func translateNegation(b *testing.B, formula string, translate func(context.Cont
 
 func checkHolds(b *testing.B, model *engine.Model, property engine.Property) {
 	for b.Loop() {
-		ctx, cancel := context.WithTimeout(b.Context(), 20*time.Second)
+		ctx, cancel := context.WithTimeout(b.Context(), 10*time.Second)
 		report, err := engine.Check(ctx, model, engine.Options{NoReduce: true}, property)
 		cancel()
 		if err != nil || report.Verdict == engine.Violated {

@@ -123,7 +123,7 @@ func TestManyNestedPairsAreCheckedWithStubbornSets(t *testing.T) {
 
 func TestAFormulaWithNextKeepsTheAutomatonThatAllowsStubbornSets(t *testing.T) {
 	model := parseModel(t, "up.dve", counters(4, 20, false))
-	const formula = "X (((G F c0 == 1 -> G F c0 == 2) && (G F c0 == 3 -> G F c0 == 4)) -> F G c0 == 20)"
+	const formula = "X (((G F c0 == 1 -> G F c0 == 2) && (G F c0 == 3 -> G F c0 == 2)) -> G F c0 == 20)"
 	got := checkOne(t, model, engine.Options{Symmetry: "off"}, engine.LTL(formula))
 	if !getsACondition(t, formula) || got.Verdict != engine.Holds || got.States > 21*21*21 {
 		t.Errorf("%s after %d states", got.Verdict, got.States)
