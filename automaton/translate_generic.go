@@ -56,9 +56,10 @@ func TranslateForSearch(ctx context.Context, f *logic.Formula) (*Automaton, erro
 	case generic == nil:
 		return Translate(ctx, f)
 	}
-	// Each Fin set can cost the search a pass, as each case costs a state. Under a Rabin condition that comes to the same.
-	fins, _ := generic.Condition.fins()
-	saves := cases > bits.OnesCount64(uint64(fins))+1
+	// Each Fin set that a cycle may or may not avoid can cost the search a pass, as each case costs a state.
+	// Under a Rabin condition that comes to the same.
+	fins, forced := generic.Condition.fins()
+	saves := cases > bits.OnesCount64(uint64(fins&^forced))+1
 	if saves && cases > manyCases {
 		return generic, nil
 	}
