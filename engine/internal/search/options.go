@@ -77,7 +77,10 @@ func SharingLevels() []string {
 func Stores() []string { return []string{Auto, StoreExact, StoreTree, StoreFingerprint, StoreBitstate} }
 
 // The values of Options.Symmetry, beside Auto.
-const On, Off = "on", "off"
+const (
+	On  = "on"
+	Off = "off"
+)
 
 // SymmetryModes lists the values of Options.Symmetry.
 func SymmetryModes() []string { return []string{Auto, On, Off} }
