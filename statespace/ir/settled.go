@@ -39,7 +39,7 @@ func (p *Program) Settled(spend func(int), early ...*Location) Settled {
 func (t *Transition) Creations(spend func(int)) (all []*Assign) {
 	EachStmt(t.Effect, func(stmt Stmt) {
 		spend(1)
-		if assign, ok := stmt.(*Assign); ok && assign.Var.Owner != nil && assign.Var.Owner.PC == assign.Var {
+		if assign, ok := stmt.(*Assign); ok && assign.Var.IsPC() {
 			all = append(all, assign)
 		}
 	})

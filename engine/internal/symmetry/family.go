@@ -195,7 +195,7 @@ func (f *Family) processOrbits(facts *summary.Summary) (all [][]*ir.Process) {
 		var processes []*ir.Process
 		for _, leaf := range f.leavesOf(orbit) {
 			if int(leaf) < len(facts.Cells) {
-				if v := facts.Cells[leaf].Var; v.Owner != nil && v.Owner.PC == v {
+				if v := facts.Cells[leaf].Var; v.IsPC() {
 					processes = append(processes, v.Owner)
 				}
 			}

@@ -108,7 +108,7 @@ func (r *removals) find(p *ir.Program) {
 	}
 	for t := range transitions(r.facts.Poll, p) {
 		move := t.Moves[0]
-		if !r.facts.Removals[t] || !entered[move.Process.Locations[move.From]] && move.From != startOf(move.Process) {
+		if !r.facts.Removals[t] || !entered[move.Process.Locations[move.From]] && move.From != move.Process.Start() {
 			continue
 		}
 		r.steps, r.seen = append(r.steps, t), r.seen || mayFail(r.facts.Poll, t.Guard)
@@ -137,7 +137,7 @@ func (r *removals) read(x *ir.Expr, last int) {
 	case x == nil:
 	case x.Op == ir.OpDead:
 		r.seen = true
-	case (x.Op == ir.OpEq || x.Op == ir.OpNe) && x.X.Op == ir.OpLoad && isPC(x.X.Var) && x.Y.Op == ir.OpConst:
+	case (x.Op == ir.OpEq || x.Op == ir.OpNe) && x.X.Op == ir.OpLoad && x.X.Var.IsPC() && x.Y.Op == ir.OpConst:
 		if slices.Contains(r.ends[x.X.Var.Owner], int(x.Y.Value)) {
 			r.touch(x.X.Var, last)
 		}

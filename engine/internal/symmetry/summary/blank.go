@@ -78,7 +78,7 @@ func (b *builder) privateNames() [][]*ir.Var {
 		b.eachLoad(t.Guard, func(load *ir.Expr) { use(load.Var) })
 		b.eachStmt(t.Effect, func(stmt ir.Stmt) {
 			if assign, ok := stmt.(*ir.Assign); ok && (program.Roles[stmt].Kind != ir.Creates || assign.Var.Owner == nil) {
-				if use(assign.Var); isPC(assign.Var) {
+				if use(assign.Var); assign.Var.IsPC() {
 					jumped[assign.Var.Owner] = true
 				}
 			}

@@ -88,7 +88,7 @@ func (y typing) flow(v *ir.Var, x *ir.Expr) {
 		y.condition(x.X)
 		y.flow(v, x.Y)
 		y.flow(v, x.Z)
-	case x.Op == ir.OpLoad && !isPC(x.Var):
+	case x.Op == ir.OpLoad && !x.Var.IsPC():
 		y.index(x.X)
 		y.join(v, x.Var)
 	case isMask(x):
@@ -157,7 +157,7 @@ func (y typing) number(x *ir.Expr) {
 
 func (y typing) join(v, w *ir.Var) {
 	u, other := y.usages[v.Index], y.usages[w.Index]
-	if u == other || isPC(v) || isPC(w) {
+	if u == other || v.IsPC() || w.IsPC() {
 		return
 	}
 	if len(u.vars) < len(other.vars) {
@@ -175,7 +175,7 @@ func (y typing) join(v, w *ir.Var) {
 
 // name takes some variables for names, and with them those of which they are computed.
 func (y typing) name(u *usage, indexes bool) {
-	if u.named || isPC(u.vars[0]) {
+	if u.named || u.vars[0].IsPC() {
 		return
 	}
 	u.named, u.indexes = true, u.indexes || indexes
@@ -229,7 +229,7 @@ func (y typing) addCells() {
 		} else if !v.Scratch && bounds.Min == bounds.Max {
 			cell.Range = bounds
 		}
-		if isPC(v) {
+		if v.IsPC() {
 			cell.Range = ir.Range{Max: int32(len(v.Owner.Locations) - 1)}
 		}
 		y.first = append(y.first, len(y.Summary.Cells))

@@ -96,7 +96,7 @@ func (b *builder) stateCells() {
 		if c.Class >= 0 {
 			values = names[c.Class]
 		}
-		b.state(b.node(cellNode, withFlags(int(c.Var.Type.Bits), c.Var.Type.Signed, c.Var.Scratch, isPC(c.Var)), b.leaf(i), values))
+		b.state(b.node(cellNode, withFlags(int(c.Var.Type.Bits), c.Var.Type.Signed, c.Var.Scratch, c.Var.IsPC()), b.leaf(i), values))
 		for _, when := range slices.Sorted(maps.Keys(c.Blank)) {
 			b.pin(b.Summary.Cells[c.Controller].Class)
 			b.state(b.node(blankNode, int64(when), b.leaf(i), b.leaf(c.Controller), b.node(numberNode, int64(c.Blank[when]))))

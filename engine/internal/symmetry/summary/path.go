@@ -128,7 +128,7 @@ func (x *execution) sameControl(p, q *path) bool {
 
 // sameControllers reports whether two paths leave the processes at the same locations, and the same cells blank.
 func (x *execution) sameControllers(p, q *path) bool {
-	return p.holder == q.holder && !x.anyDiffers(p, q, nil, func(v *ir.Var, cell int) bool { return isPC(v) || x.controlled[cell] != nil })
+	return p.holder == q.holder && !x.anyDiffers(p, q, nil, func(v *ir.Var, cell int) bool { return v.IsPC() || x.controlled[cell] != nil })
 }
 
 // anyDiffers reports whether two paths differ in one of some cells, in a way that counts if that is not nil.

@@ -68,7 +68,7 @@ func (b *builder) enter(p *ir.Process, at int) {
 
 // unsettledTest reports whether an expression asks if a process stands where none does in a settled state.
 func (b *builder) unsettledTest(x *ir.Expr) bool {
-	if x.Op != ir.OpEq || x.X.Op != ir.OpLoad || !isPC(x.X.Var) || x.Y.Op != ir.OpConst {
+	if x.Op != ir.OpEq || x.X.Op != ir.OpLoad || !x.X.Var.IsPC() || x.Y.Op != ir.OpConst {
 		return false
 	}
 	at := b.Settled[x.X.Var.Owner.Index]

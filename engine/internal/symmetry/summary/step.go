@@ -191,7 +191,7 @@ func (x *execution) dropUnchanged(p *path) {
 	}
 	var dropped []int
 	for _, cell := range x.written(p, p) {
-		if (cell < 0 || !isPC(x.Summary.Cells[cell].Var)) && x.goesWithoutSaying(p, cell) {
+		if (cell < 0 || !x.Summary.Cells[cell].Var.IsPC()) && x.goesWithoutSaying(p, cell) {
 			dropped = append(dropped, cell)
 		}
 	}

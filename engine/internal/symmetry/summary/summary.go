@@ -218,8 +218,6 @@ func operands(stmt ir.Stmt) []*ir.Expr {
 	return nil
 }
 
-func isPC(v *ir.Var) bool { return v.Owner != nil && v.Owner.PC == v }
-
 func initialValue(v *ir.Var, element int) int32 {
 	if element < len(v.Init) {
 		return v.Init[element]
