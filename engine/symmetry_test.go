@@ -25,9 +25,9 @@ func TestEachKindOfSymmetryIsFound(t *testing.T) {
 		"a count in a loop": {`bit up[5]; byte n; active [5] proctype P() { byte i;
 			do :: atomic { up[_pid] = !up[_pid]; n = 0; for (i : 0 .. 4) { if :: up[i] -> n++ :: else fi }; assert(n < 6) } od }`, five, 6},
 		"pairs":        {"bit knows[9]; active [3] proctype P() { byte i; do :: atomic { select (i : 0 .. 2); !knows[3*i + _pid] || true; knows[3*_pid + i] = i != _pid && !knows[3*i + _pid] } od }", "(P[0], P[1] and P[2])", 7},
-		"ends":         {"byte n; active [5] proctype P() { n++; assert(n < 6) }", five, 6},
-		"a join":       {"byte n; proctype P() { n = n + 2 } init { atomic { run P(); run P(); run P() }; _nr_pr == 1; assert(n == 6) }", "(P[1], P[2] and P[3])", 6},
-		"two families": {"byte n; active [3] proctype P() { do :: n++; n-- od } active [2] proctype Q() { do :: n = n + 2; n = n - 2 od }", "(P[0], P[1] and P[2]; Q[3] and Q[4])", 12},
+		"ends":         {"byte n; active [5] proctype P() { n++; assert(n < 6) }", five, 21},
+		"a join":       {"byte n; proctype P() { n = n + 2 } init { atomic { run P(); run P(); run P() }; _nr_pr == 1; assert(n == 6) }", "(P[1], P[2] and P[3])", 7},
+		"two families": {"byte n; active [3] proctype P() { do :: n++; n-- od } active [2] proctype Q() { do :: n = n + 2; assert(n > 1); n = n - 2 od }", "(P[0], P[1] and P[2]; Q[3] and Q[4])", 24},
 		"a ring with a token": {`chan link[4] = [1] of { bit }; proctype P(chan in, out) { do :: in?_; out!1 od }
 			init { byte i; atomic { for (i : 0 .. 3) { run P(link[i], link[(i + 1) % 4]) } }; link[0]!1 }`, "(the ring of P[1], P[2], P[3] and P[4])", 4},
 		"all but one": {"byte owner; active [5] proctype P() { do\n:: owner = _pid\n:: owner == _pid -> owner = 0 od }", "P[3] and P[4]; but line 3 tells P[0] from P[1])", 40},
@@ -44,7 +44,7 @@ func TestTheReportNamesTheLineThatSpoilsASymmetry(t *testing.T) {
 		active [4] proctype P() { do :: up[_pid] = 1
 			:: last = _pid
 			:: %s
-			:: up[_pid] = 0 od }`
+			:: d_step { assert(up[_pid] < 2 && (last == 9 || up[last] < 2)); up[_pid] = 0 } od }`
 	for _, spoiler := range []string{"last < _pid", "d_step { for (i : 0 .. 3) { if :: up[i] -> last = i :: else fi }; i = 0 }", "up[_pid / 2] && last != 9 && up[last]"} {
 		got := checkOne(t, parseModel(t, "m.pml", fmt.Sprintf(model, spoiler)), engine.Options{}, engine.Safety())
 		if !strings.Contains(got.Reduction.Reason, "line 4 tells P[") {

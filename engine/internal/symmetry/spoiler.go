@@ -120,7 +120,20 @@ func (s *Spoiler) once() bool {
 
 func byStatement(x, y summary.Fact) int {
 	p, q := x.Step.Moves[0], y.Step.Moves[0]
-	return cmp.Or(len(p.Process.Locations)-len(q.Process.Locations), p.From-q.From, p.To-q.To)
+	return cmp.Or(len(p.Process.Locations)-len(q.Process.Locations), p.From-q.From, p.To-q.To, optionOf(x.Step)-optionOf(y.Step))
+}
+
+// optionOf tells apart the statements between two locations. It counts the places in the text of those before one,
+// since copies may be written on different lines, and a statement may have become several transitions.
+func optionOf(t *ir.Transition) (option int) {
+	move := t.Moves[0]
+	all := move.Process.Locations[move.From].Transitions
+	for i := 0; all[i] != t; i++ {
+		if all[i].Moves[0].Pos != all[i+1].Moves[0].Pos {
+			option++
+		}
+	}
+	return option
 }
 
 // oddOneOut returns a process with the rarest colour under some facts, or nil if all have one colour.
