@@ -1,4 +1,9 @@
-/* Clerks queue for one counter. They are interchangeable, so pmc keeps one of each 8! orders of them. */
+/*
+ * Clerks queue for one counter. They are interchangeable, so pmc keeps one of the 8! orders of them.
+ *
+ * Run: pmc check examples/tickets.pml
+ *   safety: holds
+ */
 #define N 8
 #define NOBODY 255
 

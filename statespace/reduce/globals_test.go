@@ -107,11 +107,11 @@ func (w *writer) globalStatement(depth int) string {
 }
 
 // shown returns what a graph shows that means the same in each program of its model: letters, failures, the steps
-// that are taken, and where the processes stand in the dead states.
+// that are taken, and where the processes stand in the dead states. A process that has ended may or may not be removed.
 func (g *graph) shown(m *ir.Machine) map[string]bool {
 	found, in := g.findings(m, true), ir.NewInterpreter(m)
 	for t := range m.Program.Transitions() {
-		if found[fmt.Sprintf("step %p", t)] {
+		if found[fmt.Sprintf("step %p", t)] && !removes(t) {
 			found[fmt.Sprint("move ", t.Moves[0].Process.Name, t.Moves[0].From, " ", t.Moves[0].ID)] = true
 		}
 	}
@@ -122,13 +122,17 @@ func (g *graph) shown(m *ir.Machine) map[string]bool {
 		if source.Flags&statespace.Dead != 0 {
 			text := "ends at"
 			for _, p := range m.Program.Processes {
-				text += fmt.Sprint(" ", slices.Index(p.Locations, in.Location([]byte(g.states[i]), p)))
+				if at := in.Location([]byte(g.states[i]), p); !at.Vacant && !slices.ContainsFunc(at.Transitions, removes) {
+					text += fmt.Sprint(" ", p.Name, "@", slices.Index(p.Locations, at))
+				}
 			}
 			found[text] = true
 		}
 	}
 	return found
 }
+
+func removes(t *ir.Transition) bool { return t.Moves[0].Process.Locations[t.Moves[0].To].Vacant }
 
 func TestSlicingAndUnsharedGlobalsKeepFailuresLettersStepsAndRuns(t *testing.T) {
 	for _, kind := range []string{"globals", "dve", "promela", "all of promela"} {

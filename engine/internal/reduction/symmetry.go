@@ -69,10 +69,13 @@ func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*symmetry.Group
 		refusal.Costly = refusal.Lasting && o.Budget < mostBudget
 		return nil, refusal
 	}
-	if !s.Always && !group.Pays(ctx, p.Machine) {
-		return nil, problem.Refusal{}
+	switch {
+	case s.Always || group.Pays(ctx, p.Machine):
+		return group, problem.Refusal{}
+	case group.Spoiler != nil:
+		return nil, problem.Refusal{Reason: group.Spoiler.Error()}
 	}
-	return group, problem.Refusal{}
+	return nil, problem.Refusal{}
 }
 
 // Apply implements problem.Reduction.

@@ -35,7 +35,10 @@ const (
 )
 
 // False and True are the constants 0 and 1.
-const False, True Term = 0, 1
+const (
+	False Term = iota
+	True
+)
 
 // A Cell is one element of a variable.
 type Cell struct {
