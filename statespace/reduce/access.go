@@ -23,6 +23,8 @@ const (
 	appends
 	shifts
 	creates
+	// arrives stands for those writes to a PC that may bring its process to a location. Only fairness tells them apart.
+	arrives
 
 	changes = writes | raises | lowers | appends | shifts | creates
 )

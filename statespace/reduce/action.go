@@ -20,6 +20,7 @@ type action struct {
 	conflicting []*blockingSet
 	// inner is set if the step is never the first of a chain. Then it is no action, and only own is known of it.
 	inner bool
+	fair  *fairAction // nil without fairness
 }
 
 // A process is an ir.Process with what the choice of stubborn sets needs to know of it.
@@ -52,7 +53,8 @@ type analysis struct {
 	uses         map[cell][]use
 	usesOf       [][]use // by Var.Index, of any element
 	blockingSets map[blockingKey][]*blockingSet
-	setCount     int // of the blocking sets made so far
+	setCount     int  // of the blocking sets made so far
+	fair         bool // relateFairness is to come
 
 	// These are the buffers of follow.
 	accesses []access
@@ -190,7 +192,11 @@ func (a *analysis) index() {
 		if act.inner {
 			continue
 		}
-		for _, move := range a.follow(act) {
+		later := a.follow(act)
+		if a.fair {
+			act.fair = &fairAction{later: slices.Clone(later)}
+		}
+		for _, move := range later {
 			if moveOf(act.Transition, move.Process) == nil {
 				at := &a.processes[move.Process.Index].byLocation[move.From]
 				outsideMovers[at] = append(outsideMovers[at], use{&act.Moves[0], writes})

@@ -126,7 +126,9 @@ func (a *analysis) relate() {
 			for _, x := range c.reading {
 				c.enablers = a.using(c.enablers, x.cell, x.modes.enablers())
 			}
-			c.reading = nil
+			if !a.fair {
+				c.reading = nil
+			}
 		}
 		if a.work < 0 {
 			return

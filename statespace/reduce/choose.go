@@ -12,6 +12,7 @@ type chooser struct {
 	*Plan
 	interpreter *ir.Interpreter
 	state       []byte
+	tags        []tag // of all its successors
 	// A mark is set while it holds the number of the current round, so a new round clears all marks at no cost.
 	// Each state starts a round, and so does each closure.
 	round, stateRound uint64
@@ -24,6 +25,11 @@ type chooser struct {
 	size, limit       int32 // the successors that this closure keeps, and how many it must stay below
 	hasSticky         bool  // this closure has an enabled sticky action
 	work              int
+
+	// These are for fairness.
+	hasKey  bool       // this closure has an enabled key action, or needs none
+	waiting []*action  // enabled actions of this closure, to which the rules of fairness are still to be applied
+	held    []*request // the buffer of toHold
 }
 
 // A processStatus is what is known of a process in the current state.
@@ -47,13 +53,13 @@ func (p *Plan) newChooser() *chooser {
 	}
 }
 
-// choose looks for a stubborn set that leaves out some of the successors of a state, given their tags.
+// choose looks for a stubborn set that leaves out some of the successors of a state, whose tags are set.
 // If it finds one, the method keeps tells which successors belong to it.
-func (c *chooser) choose(state []byte, tags []tag) bool {
-	if !c.noteEnabled(state, tags) {
+func (c *chooser) choose(state []byte) bool {
+	if !c.noteEnabled(state) {
 		return false
 	}
-	c.limit, c.best = int32(len(tags)), c.best[:0]
+	c.limit, c.best = int32(len(c.tags)), c.best[:0]
 	for _, seed := range c.seeds {
 		if s := &c.statuses[seed]; !s.excluded && s.successors < c.limit && c.closure(seed) {
 			c.limit, c.best, c.open = c.size, c.open, c.best
@@ -74,10 +80,10 @@ func (c *chooser) keeps(t tag) bool {
 }
 
 // noteEnabled notes the enabled actions, and reports whether there is a choice.
-func (c *chooser) noteEnabled(state []byte, tags []tag) bool {
+func (c *chooser) noteEnabled(state []byte) bool {
 	c.round++
 	c.state, c.stateRound, c.seeds = state, c.round, c.seeds[:0]
-	for _, t := range tags {
+	for _, t := range c.tags {
 		act := &c.actions[t.action()]
 		if act.timeout { // it may be enabled only because no other is
 			return false
@@ -98,8 +104,10 @@ func (c *chooser) noteEnabled(state []byte, tags []tag) bool {
 func (c *chooser) closure(seed int32) bool {
 	c.round++
 	c.open, c.size, c.hasSticky = c.open[:0], 0, false
+	c.waiting, c.hasKey = c.waiting[:0], len(c.fairness.list) == 0
 	watching := false
 	c.freeze(seed)
+	c.heedTimeouts()
 	for i := 0; i < len(c.open) && c.size < c.limit; i++ {
 		p := &c.processes[c.open[i]]
 		here := &p.byLocation[c.locationOf(p)]
@@ -115,8 +123,13 @@ func (c *chooser) closure(seed int32) bool {
 			watching = true
 			c.block(c.watched)
 		}
+		// The rules of fairness leave a choice, which is best made when all else is frozen.
+		for last := len(c.waiting) - 1; last >= 0 && i+1 == len(c.open); last-- {
+			c.keepFairRuns(c.waiting[last])
+			c.waiting = c.waiting[:last]
+		}
 	}
-	return c.size < c.limit
+	return c.size < c.limit && c.hasKey
 }
 
 func (c *chooser) locationOf(p *process) uint {
@@ -150,7 +163,9 @@ func (c *chooser) applyRules(number int32) {
 	for _, p := range act.movers {
 		c.freeze(p)
 	}
-	c.blockAll(act.conflicting)
+	if c.blockAll(act.conflicting); act.fair != nil {
+		c.waiting, c.hasKey = append(c.waiting, act), c.hasKey || act.fair.key
+	}
 }
 
 // scapegoat picks, among the false conditions of a disabled action, the one whose enablers add least to the set.
@@ -191,11 +206,11 @@ func (c *chooser) cost(sets []*blockingSet) (cost int) {
 			continue
 		}
 		if len(p.members) <= fewMembers { // then it is worth knowing who is frozen by now
-			cost += c.costOf(p)
+			cost += c.costOf(p, noProcess)
 			continue
 		}
 		if q.costed != c.stateRound {
-			q.cost, q.costed = 1+c.costOf(p), c.stateRound
+			q.cost, q.costed = 1+c.costOf(p, noProcess), c.stateRound
 		}
 		cost += q.cost
 	}
@@ -204,13 +219,13 @@ func (c *chooser) cost(sets []*blockingSet) (cost int) {
 
 const fewMembers = 4
 
-func (c *chooser) costOf(p *blockingSet) (cost int) {
+func (c *chooser) costOf(p *blockingSet, except int32) (cost int) {
 	const enabled, excluded = 8, 1 << 10
 	c.work += len(p.members)
 	for i := range p.members {
 		m := &p.members[i]
 		switch s := &c.statuses[m.process]; {
-		case s.frozen == c.round || !c.mayReach(m):
+		case s.frozen == c.round || m.process == except || !c.mayReach(m):
 		case s.active != c.stateRound:
 			cost++
 		case s.excluded:
@@ -237,13 +252,17 @@ func (c *chooser) blockAll(sets []*blockingSet) {
 	}
 }
 
-// block freezes the members of a set that can still come to one of its actions. Any other member could do so only
-// after it is created anew, so its creators are blocked instead.
 func (c *chooser) block(p *blockingSet) {
 	if p == nil || c.setStatuses[p.number].blocked == c.round {
 		return
 	}
 	c.setStatuses[p.number].blocked = c.round
+	c.blockMembers(p, noProcess)
+}
+
+// blockMembers freezes the members of a set that can still come to one of its actions. Any other member could do so
+// only after it is created anew, so its creators are blocked instead.
+func (c *chooser) blockMembers(p *blockingSet, except int32) {
 	if p.created != nil && c.statuses[p.created.Index].frozen == c.round && !p.created.byLocation[c.locationOf(p.created)].vacant {
 		return
 	}
@@ -251,7 +270,7 @@ func (c *chooser) block(p *blockingSet) {
 		c.work++
 		m := &p.members[i]
 		switch {
-		case c.statuses[m.process].frozen == c.round:
+		case c.statuses[m.process].frozen == c.round || m.process == except:
 		case c.mayReach(m):
 			c.freeze(m.process)
 		default:

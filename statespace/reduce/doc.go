@@ -37,6 +37,63 @@
 // The set depends on the bytes of the state alone, and whether to reduce at all on a seeded sample that is counted in
 // work. So the producer and all workers see one graph, in any order and however often they expand a state.
 //
+// # Fairness
+//
+// A [Fairness] assumption names some moves of one process. A step serves it or not, wherever in a run it is taken. But
+// whether a state asks for it depends on the order of steps that commute: if one process turns a switch on and another
+// turns a second one off, a third that waits for both can move in one order only. So the run that stands for a fair
+// one need not be fair, and the rules above are not enough.
+//
+// A request is an action whose chains make a state ask for an assumption. Three rules are added for a state that loses
+// successors. In the last two, t is an enabled action of the set that may begin a request r without serving its
+// assumption. To hold a request is to block each action that may end it without serving the assumption.
+//
+//   - Key. Some enabled action of the set is sure to be a request, or else can begin none at all.
+//   - Weak. If the assumption is weak, an enabled request for it is held, if there is one. If none of them is sure to
+//     ask, because that depends on later steps of its chain, all are held.
+//   - Strong. If the assumption is strong, r is held.
+//
+// In place of either of the last two, a false part of the guard of r that t cannot make true may have its enablers
+// blocked. Then t does not begin r after any path outside the set.
+//
+// The edges of the reduced graph say what their state asks for in the full graph. So each of its fair runs is a fair
+// run of the model. For the converse, take a fair run of the model, and build one of the reduced graph a step at a
+// time. What is left to follow, the rest, is always a fair run from the state that has been reached:
+//
+//   - If the state keeps all successors, take the first step of the rest.
+//   - If not, and the rest has an action of the set, move the first such action t to the front and take it. Each state
+//     x up to the one where t was taken is overtaken: it gives way to the state x' that t leads to from x. The later
+//     states stay as they are.
+//   - If the rest has no such action, the key is enabled all along it, and no frozen process moves. A key that is a
+//     request would make the rest unfair. So it begins none, and can be put in front: no state asks for more than before.
+//     This case never arises if runs are fair to every process.
+//
+// By the proviso the first case comes up again and again. So the new run takes every step of the old one, and has the
+// same letters up to repeats. If the old run ends, the new one ends in the same state. Otherwise take an assumption
+// that the new run serves for the last time at some point, after which no rest serves it either.
+//
+// If it is weak, the rest has a state that does not ask. Suppose that the current state asks, and that t overtakes
+// the first such state x. No enabled request was held, or x would ask. So t does not begin a request at x, and x' does
+// not ask either. Thus the first state that does not ask never moves further away, and it comes nearer with each use
+// of the first case. The new run reaches it, and in the same way another, for ever.
+//
+// If it is strong, the rest has a tail in which no state asks. Suppose that t overtakes a state x of the tail, and that
+// x' asks. Then t has begun a request, which is held, and so lasts until the state that followed t in the rest. But
+// that lies in the tail. Thus the tail never moves further away, and the new run reaches it and stays in it.
+//
+// Two kinds of request need no rule. One that nothing can end without serving it would last for ever once begun, which
+// a fair rest rules out. And a process that serves an assumption with each of its moves comes to stay at one location
+// once it serves no more: only its requests at the location where it stands count.
+//
+// No overtaken state x has timeout true, since t is enabled there. Nor has x', unless it is the state that followed t in
+// the rest. That state is not new, so it does no harm to a tail. But it can replace the one state that did not ask. So
+// the weak rule takes each action as one that may begin each request that reads timeout.
+//
+// The argument uses of each state only that its own set obeys the rules. So it also holds if a search replaces each
+// successor by a symmetric state, although the sets of symmetric states need not be symmetric: the rest is permuted
+// along with the state. That search must follow each assumption through the permutations, and have a sticky step on each
+// of its own cycles; see [Plan.SpreadSticky].
+//
 // # Files
 //
 //	access.go   what steps read and write, and which accesses conflict
@@ -44,8 +101,11 @@
 //	action.go   actions, and what their chains touch
 //	blocking.go the processes that must be frozen to block some actions
 //	sticky.go   the sticky steps
+//	fair.go     assumptions of fairness, and how edges carry them
+//	request.go  the requests, and the actions that can begin or end each
 //	plan.go     the analysis as a whole
 //	choose.go   the stubborn set of one state
+//	hold.go     the rules that fairness adds to it
 //	model.go    the wrapper
 //	sample.go   whether reducing pays
 //	prefix.go   the unreduced prefix: the states near the start, with all their steps

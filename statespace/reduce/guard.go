@@ -56,8 +56,7 @@ func satisfying(op ir.Op, value int32) (low, high int64, outside bool) {
 func (s *scanner) guard(t *ir.Transition) (conditions []condition, f footprint) {
 	if len(t.Moves) > 1 {
 		for _, move := range t.Moves {
-			c := s.test(ir.At(move.Process, move.From), true)
-			c.reading = []access{{cellOf(move.Process.PC, move.From), reads}}
+			c := s.standing(move)
 			conditions, f.accesses = append(conditions, c), append(f.accesses, c.reading...)
 		}
 	}
@@ -80,6 +79,13 @@ func (s *scanner) guard(t *ir.Transition) (conditions []condition, f footprint) 
 		f.fails, f.timeout = f.fails || own.fails, f.timeout || own.timeout
 	})
 	return conditions, f
+}
+
+// standing returns the condition that a process stands where a move starts.
+func (s *scanner) standing(move ir.Move) condition {
+	c := s.test(ir.At(move.Process, move.From), true)
+	c.reading = []access{{cellOf(move.Process.PC, move.From), reads}}
+	return c
 }
 
 // split visits, in the order of evaluation, the parts of x that must each have a truth value for x to have one.

@@ -6,6 +6,7 @@ import (
 
 	"pmc/internal/source"
 	"pmc/statespace"
+	"pmc/statespace/actions"
 	"pmc/statespace/internal/interrupt"
 	"pmc/statespace/ir"
 )
@@ -20,7 +21,13 @@ func (t tag) action() int32 { return int32(t>>1) - 1 }
 func (t tag) sticky() bool  { return t&1 != 0 }
 
 // Tagged returns the machine whose model Wrap takes.
-func (p *Plan) Tagged() *ir.Machine { return p.taggedMachine(nil) }
+func (p *Plan) Tagged() *ir.Machine {
+	m := p.taggedMachine(nil)
+	if len(p.fairness.list) > 0 {
+		p.fairness.note(m)
+	}
+	return m
+}
 
 func (p *Plan) taggedMachine(poll *interrupt.Poll) *ir.Machine {
 	m, program := *p.machine, *p.machine.Program
@@ -71,11 +78,17 @@ func (p *Plan) tagged(t *ir.Transition, processes []*ir.Process, v *ir.Var, chai
 }
 
 // Wrap returns the reduced model, given a model of the Tagged machine. Its states are those of the plan's machine.
-func (p *Plan) Wrap(tagged statespace.Model) statespace.Model { return &model{p, tagged} }
+func (p *Plan) Wrap(tagged statespace.Model) statespace.Model {
+	if words := p.fairness.words(); words > 0 {
+		tagged = actions.Split(tagged, words)
+	}
+	return &model{plan: p, tagged: tagged, asking: p.fairness.asking()}
+}
 
 type model struct {
 	plan   *Plan
 	tagged statespace.Model
+	asking []uint32 // the actions of an edge that make its state ask; empty if edges have none
 }
 
 func (m *model) StateSize() int                   { return m.plan.machine.StateSize() }
@@ -83,15 +96,15 @@ func (m *model) Initial() []byte                  { return m.plan.machine.Initia
 func (m *model) NewExpander() statespace.Expander { return m.newExpander() }
 
 func (m *model) newExpander() *expander {
-	return &expander{chooser: m.plan.newChooser(), tagged: m.tagged.NewExpander(), stateSize: m.StateSize()}
+	return &expander{chooser: m.plan.newChooser(), tagged: m.tagged.NewExpander(), stateSize: m.StateSize(), asking: m.asking}
 }
 
 type expander struct {
 	*chooser
 	tagged    statespace.Expander
 	stateSize int
+	asking    []uint32
 	padded    []byte
-	tags      []tag
 	batch     statespace.Batch
 	offered   int // successors before the choice, in all calls
 }
@@ -104,25 +117,47 @@ func (x *expander) Expand(states []byte) *statespace.Batch {
 		x.padded = append(append(x.padded, states[at:at+size]...), 0, 0, 0, 0)
 	}
 	all, b := x.tagged.Expand(x.padded), &x.batch
-	b.Sources, b.Successors = append(b.Sources[:0], all.Sources...), b.Successors[:0]
-	start, kept := 0, uint32(0)
+	b.Sources, b.Successors, b.Actions = append(b.Sources[:0], all.Sources...), b.Successors[:0], b.Actions[:0]
+	start, kept, words := 0, uint32(0), len(x.asking)
 	for i := range b.Sources {
 		source := &b.Sources[i]
 		successors := all.Successors[start*wide : int(source.End)*wide]
+		taken := all.Actions[start*words : int(source.End)*words]
 		start, x.tags = int(source.End), x.tags[:0]
 		for at := size; at < len(successors); at += wide {
 			x.tags = append(x.tags, tag(binary.LittleEndian.Uint32(successors[at:])))
 		}
 		// A step that fails has no successor and so no tag. Without knowing all that is enabled, nothing is left out.
-		reduced := source.Flags == 0 && len(x.tags) > 1 && x.choose(states[i*size:][:size], x.tags)
+		reduced := source.Flags == 0 && len(x.tags) > 1 && x.choose(states[i*size:][:size])
 		for k, t := range x.tags {
 			if !reduced || x.keeps(t) {
 				b.Successors = append(b.Successors, successors[k*wide:][:size]...)
 				kept++
 			}
 		}
-		source.End = kept
+		if source.End = kept; reduced && words > 0 {
+			x.keepActions(taken)
+		} else {
+			b.Actions = append(b.Actions, taken...)
+		}
 	}
 	x.offered += start
 	return b
+}
+
+// keepActions appends the actions of the edges that are kept, given those of all edges from the state. The first edge
+// also asks for all that the others do, so the state asks for the same as in the full graph.
+func (x *expander) keepActions(all []uint32) {
+	b, words := &x.batch, len(x.asking)
+	first := len(b.Actions)
+	for k, t := range x.tags {
+		if x.keeps(t) {
+			b.Actions = append(b.Actions, all[k*words:][:words]...)
+		}
+	}
+	for ; len(all) > 0; all = all[words:] {
+		for word, asking := range x.asking {
+			b.Actions[first+word] |= all[word] & asking
+		}
+	}
 }

@@ -33,6 +33,8 @@ type Plan struct {
 	watched    *blockingSet
 	everything bool
 	observed   footprint // of the atoms and invariants
+	fairness   fairnessTable
+	timeouts   []*request // the weak requests that any action may begin, by being the last that is enabled
 }
 
 // The reasons why there is no plan. Each reads as a clause.
@@ -54,7 +56,14 @@ func Analyse(m *ir.Machine, goal Goal) (*Plan, error) {
 }
 
 // AnalyseContext is Analyse, but returns the error of ctx soon after that ends.
-func AnalyseContext(ctx context.Context, m *ir.Machine, goal Goal) (_ *Plan, err error) {
+func AnalyseContext(ctx context.Context, m *ir.Machine, goal Goal) (*Plan, error) {
+	return AnalyseFair(ctx, m, goal, nil)
+}
+
+// AnalyseFair is AnalyseContext for the runs that are fair to n assumptions. If there are any, the plan keeps Runs
+// whatever the goal says, and its model fills statespace.Batch.Actions. An edge has bit i if it serves assumption i.
+// Some edge from a state has bit n+i if the state asks for it, be that with a chain that is left out.
+func AnalyseFair(ctx context.Context, m *ir.Machine, goal Goal, assumed []Fairness) (_ *Plan, err error) {
 	defer interrupt.Catch(&err)
 	switch {
 	case m.Program.Host != nil:
@@ -69,8 +78,13 @@ func AnalyseContext(ctx context.Context, m *ir.Machine, goal Goal) (_ *Plan, err
 	if err != nil {
 		return nil, err
 	}
-	a := newAnalysis(s)
-	for _, phase := range []func(){a.index, a.relate} {
+	a, fairness := newAnalysis(s), newFairnessTable(m.Program, assumed)
+	var timeouts []*request
+	phases := []func(){a.index, a.relate}
+	if a.fair = len(assumed) > 0; a.fair {
+		phases = append(phases, func() { timeouts = a.relateFairness(fairness) })
+	}
+	for _, phase := range phases {
 		if s.work >= 0 {
 			phase()
 		}
@@ -78,7 +92,10 @@ func AnalyseContext(ctx context.Context, m *ir.Machine, goal Goal) (_ *Plan, err
 	if s.work < 0 {
 		return nil, ErrLarge
 	}
-	p := &Plan{machine: m, processes: a.processes, actions: a.actions, numbers: a.numbers, everything: goal.Runs || goal.Steps, observed: observed}
+	p := &Plan{
+		machine: m, processes: a.processes, actions: a.actions, numbers: a.numbers,
+		everything: goal.Runs || goal.Steps || a.fair, observed: observed, fairness: fairness, timeouts: timeouts,
+	}
 	seen, visible := newCellSet(), make([]bool, len(a.actions))
 	seen.add(observed.accesses)
 	var watched []use

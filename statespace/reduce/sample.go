@@ -36,7 +36,7 @@ func (p *Plan) SampleContext(ctx context.Context) (_ Sample, err error) {
 		mostWork     = 1 << 21
 		restartAfter = 100 // so many states, the search goes on from a random state of its stack
 	)
-	x := (&model{p, p.taggedMachine(interrupt.NewPoll(ctx.Err))}).newExpander()
+	x := (&model{plan: p, tagged: p.taggedMachine(interrupt.NewPoll(ctx.Err))}).newExpander()
 	random := rand.New(rand.NewPCG(1, 1))
 	open := []string{string(p.machine.Initial())}
 	seen := map[string]bool{open[0]: true}

@@ -11,6 +11,7 @@ import (
 	"pmc/internal/source"
 	"pmc/statespace/actions"
 	"pmc/statespace/ir"
+	"pmc/statespace/reduce"
 )
 
 // An Action is a set of moves that runs must be fair to.
@@ -119,7 +120,6 @@ func (p *Problem) compileFairness(ctx context.Context) error {
 	if p.Actions = all; len(all) == 0 {
 		return nil
 	}
-	p.Wrapped = true
 	words, starts := actions.Words(len(all)), startNumbers(all)
 	if len(starts) > 0 {
 		words = actions.Words(len(all) + len(starts) + 1) // NoteStarts takes the last
@@ -156,11 +156,33 @@ func startNumbers(all []Action) map[int]int {
 	return numbers
 }
 
-// Assumptions returns all that a search assumes: fairness to actions, and what was taken out of the formula.
+// Assumptions returns all that a search of NewModel assumes: fairness to actions, and what was taken out of the formula.
 func (p *Problem) Assumptions() []fair.Assumption {
-	all, starts := slices.Clone(p.premises), startNumbers(p.Actions)
+	all, asking := slices.Clone(p.premises), startNumbers(p.Actions)
+	if p.Actions != nil && slices.ContainsFunc(p.links(), withholds) {
+		for i := range p.Actions {
+			asking[i] = len(p.Actions) + i
+		}
+	}
 	for i, a := range p.Actions {
-		all = append(all, fair.Assumption{Strong: a.Strong, Action: i, Asking: starts[i]})
+		all = append(all, fair.Assumption{Strong: a.Strong, Action: i, Asking: asking[i]})
+	}
+	return all
+}
+
+// A Withholder is a Link that leaves out edges, so those that are left do not show which actions are enabled. With n
+// actions, its model says that action i is enabled by giving some edge the action n+i.
+type Withholder interface{ Withholds() }
+
+func withholds(l Link) bool {
+	_, is := l.(Withholder)
+	return is
+}
+
+// Fairness returns the problem's actions as stubborn sets take them.
+func (p *Problem) Fairness() (all []reduce.Fairness) {
+	for _, a := range p.Actions {
+		all = append(all, reduce.Fairness{Process: a.process, Matches: a.matches, Strong: a.Strong, Passive: a.passive() && !a.Strong})
 	}
 	return all
 }

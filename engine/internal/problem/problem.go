@@ -49,8 +49,8 @@ type Problem struct {
 	// Actions are those that runs must be fair to.
 	Actions []Action
 
-	// Wrapped is set if searches do not run on the plain model of Machine. For a reduction, that includes the work
-	// of those before it in the chain.
+	// Wrapped is set if searches do not run on the plain model of Machine, with the Actions on its edges. For a
+	// reduction, that includes the work of those before it in the chain.
 	Wrapped  bool
 	newModel ModelMaker // of the machine, before any reduction wraps it
 	chain    *chain

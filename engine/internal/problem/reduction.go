@@ -117,7 +117,7 @@ func (p *Problem) Plan(ctx context.Context) error {
 	if p.chain.applied.Load() != nil {
 		return nil
 	}
-	if !p.Wrapped {
+	if p.plain() {
 		defer p.chain.early.prepare(ctx, p.Machine)()
 	}
 	stages := slices.Clone(p.chain.stages)
@@ -138,6 +138,9 @@ func (p *Problem) Plan(ctx context.Context) error {
 	return nil
 }
 
+// plain reports whether the model that the reductions start from is that of the machine, with nothing added.
+func (p *Problem) plain() bool { return !p.Wrapped && p.Actions == nil }
+
 func (p *Problem) stages() []stage {
 	_ = p.Plan(context.Background()) // which fails only when it is cancelled
 	return *p.chain.applied.Load()
@@ -155,7 +158,7 @@ func (p *Problem) links() (links []Link) {
 // NewModel returns the model that searches run on, and the function that frees it.
 func (p *Problem) NewModel() (_ statespace.Model, free func()) {
 	newModel := p.newModel
-	if !p.Wrapped {
+	if p.plain() {
 		newModel = p.chain.early.or(p.Machine, newModel)
 	}
 	defer p.chain.early.drop()

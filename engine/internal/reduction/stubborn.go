@@ -21,11 +21,8 @@ func (stubbornSets) Name() string { return "stubborn sets" }
 
 // Keeps heeds that runs are preserved only up to the order and the number of invisible steps.
 func (stubbornSets) Keeps(p problem.Property) (bool, problem.Refusal) {
-	switch {
-	case p.Kind == problem.CTL:
+	if p.Kind == problem.CTL {
 		return false, problem.Refusal{Reason: "CTL can tell the orders of steps apart"}
-	case p.OfRuns() && p.Fair != "":
-		return false, problem.Refusal{Reason: "fairness depends on every step that could be taken"}
 	}
 	return true, problem.Refusal{}
 }
@@ -52,7 +49,7 @@ func (stubbornSets) Apply(ctx context.Context, p *problem.Problem) (problem.Link
 	if p.Folding != nil { // a cycle of representatives stands for one of reachable states
 		goal.Cycles = p.Folding.Reachable
 	}
-	plan, err := reduce.AnalyseContext(ctx, p.Machine, goal)
+	plan, err := reduce.AnalyseFair(ctx, p.Machine, goal, p.Fairness())
 	if err != nil {
 		return nil, problem.Refusal{Reason: err.Error(), Lasting: errors.Is(err, reduce.ErrLarge)}
 	}
@@ -66,13 +63,16 @@ func (stubbornSets) Apply(ctx context.Context, p *problem.Problem) (problem.Link
 type stubbornLink struct{ plan *reduce.Plan }
 
 // Wrap has to know which transition each edge takes. So it runs a tagged copy of the machine in place of the model
-// that it is given, which Apply has seen to be the plain one.
+// that it is given, which Apply has seen to be the plain one. Under fairness the copy notes the actions too.
 func (l stubbornLink) Wrap(problem.ModelMaker) problem.ModelMaker {
 	return func() (statespace.Model, func()) {
 		tagged, free := problem.Native(l.plan.Tagged())()
 		return l.plan.Wrap(tagged), free
 	}
 }
+
+// Withholds implements problem.Withholder.
+func (stubbornLink) Withholds() {}
 
 func (l stubbornLink) Coverage() problem.Coverage {
 	if l.plan.KeepsSteps() {
