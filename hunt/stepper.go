@@ -123,7 +123,10 @@ func (s *stepper) multiply(i int, state []byte) {
 		actions = s.model.Actions[from*stride : to*stride]
 	}
 	var edges []step.Edge
-	edges, s.edgeMarks = s.product.Edges(q, source.Letter, to-from, actions, s.edgeMarks)
+	// A state whose steps all fail, or lack room, has no successors either. But a run does not end there and repeat it.
+	if to > from || source.Flags&statespace.Dead != 0 || source.Flags&ofSteps == 0 {
+		edges, s.edgeMarks = s.product.Edges(q, source.Letter, to-from, actions, s.edgeMarks)
+	}
 	for _, e := range edges {
 		target := state
 		if e.Successor != step.Stutter {

@@ -107,7 +107,7 @@ func checkFairly(t *testing.T, s randomModel, seed uint64) (results []engine.Res
 	compare := func(options engine.Options, first, end int) {
 		report, err := engine.Check(t.Context(), model, options, properties[first:end]...)
 		if err != nil {
-			t.Fatalf("seed %d, %+v: %v\n%s", seed, options, err, s.text)
+			t.Fatalf("seed %d, %v, store %q: %v\n%s", seed, properties[first:end], options.Store, err, s.text)
 		}
 		for i, got := range report.Results {
 			if want := full.Results[first+i].Verdict; got.Verdict != want && (options.Store == "" || got.Verdict != engine.Inconclusive) {
