@@ -40,13 +40,14 @@
 // # Fairness
 //
 // A [Fairness] assumption names some moves of one process. A step serves it or not, wherever in a run it is taken. But
-// whether a state asks for it depends on the order of steps that commute: if one process turns a switch on and another
-// turns a second one off, a third that waits for both can move in one order only. So the run that stands for a fair
-// one need not be fair, and the rules above are not enough.
+// whether a state asks for it depends on the order of steps that commute: if one process sets x and another clears y,
+// a third that waits for x && y gets its chance in one order only. So the run that stands for a fair one need not be
+// fair, and the rules above are not enough.
 //
-// A request is an action whose chains make a state ask for an assumption. Three rules are added for a state that loses
-// successors. In the last two, t is an enabled action of the set that may begin a request r without serving its
-// assumption. To hold a request is to block each action that may end it without serving the assumption.
+// A request is an action whose chains make a state ask for an assumption. A step begins the request if that asks after
+// the step and not before, and ends it in the opposite case. To hold a request is to block each action that may end it
+// without serving the assumption. Three rules are added for a state that loses successors. In the last two, t is an
+// enabled action of the set that may begin a request r without serving its assumption.
 //
 //   - Key. Some enabled action of the set is sure to be a request, or else can begin none at all.
 //   - Weak. If the assumption is weak, an enabled request for it is held, if there is one. If none of them is sure to
@@ -74,7 +75,7 @@
 //
 // If it is weak, the rest has a state that does not ask. Suppose that the current state asks, and that t overtakes
 // the first such state x. No enabled request was held, or x would ask. So t does not begin a request at x, and x' does
-// not ask either. Thus the first state that does not ask never moves further away, and it comes nearer with each use
+// not ask either. So while the new run asks, that state never moves further away, and it comes nearer with each use
 // of the first case. The new run reaches it, and in the same way another, for ever.
 //
 // If it is strong, the rest has a tail in which no state asks. Suppose that t overtakes a state x of the tail, and that
