@@ -8,6 +8,7 @@ import (
 	"pmc/engine/internal/schedule"
 	"pmc/engine/internal/search"
 	"pmc/engine/internal/search/ctl"
+	"pmc/engine/internal/search/inclusion"
 	"pmc/engine/internal/search/lossy"
 	"pmc/engine/internal/search/ltl"
 	"pmc/engine/internal/search/reach"
@@ -24,6 +25,8 @@ func searchesFor(p *problem.Problem, o search.Options) ([]search.Method, error) 
 		return []search.Method{search.Exact(ctl.Search)}, nil
 	case o.Lossy():
 		return []search.Method{lossy.Search}, nil
+	case p.Property.Linear() && o.OnSets():
+		return []search.Method{inclusion.Search, search.Exact(ltl.Search)}, nil
 	case p.Property.Linear():
 		return []search.Method{shallow.Search(ltl.Search), search.Exact(ltl.Search)}, nil
 	}

@@ -12,7 +12,7 @@ type Options struct {
 	// Workers is the number of goroutines that search; by default, one for each core.
 	Workers int
 	// Algorithm is the emptiness check for temporal properties: "auto", "couvreur", "couvreur-shy", "tau03",
-	// "tau03-opt", "cvwy90", "se05", "gv04" or "mixed".
+	// "tau03-opt", "cvwy90", "se05", "gv04", "mixed", "inclusion" or "inclusion-semi".
 	Algorithm string
 	// Sharing is what workers tell each other: "none", "removed" or "partial".
 	Sharing string

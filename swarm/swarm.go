@@ -177,6 +177,13 @@ func (s *Swarm) conclude(ctx context.Context, first error) (Outcome, error) {
 	return Paused, ctx.Err()
 }
 
+// Removed reports whether s is known to have an empty language. Only a lone Couvreur worker under generalized Büchi
+// acceptance tells. Its cursor may ask during a search, to leave out edges that can lead to nothing more.
+func (s *Swarm) Removed(state graph.State) bool {
+	c, tells := s.workers[0].search.(*couvreur)
+	return tells && len(s.workers) == 1 && c.found.lookUp(state) == gone
+}
+
 // Stats returns the work of each worker so far. It may be called after Close.
 func (s *Swarm) Stats() []WorkerStats {
 	stats := make([]WorkerStats, len(s.workers))

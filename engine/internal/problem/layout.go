@@ -32,7 +32,9 @@ func (p *Problem) Narrow() *Problem {
 func (p *Problem) Wide() *Problem {
 	layout := p.provedLayout()
 	if layout.Size == p.Machine.Layout.Size {
-		return p
+		q := *p
+		q.guess = nil
+		return &q
 	}
 	q := p.derive()
 	q.Machine, q.guess = q.machineOn(p.Machine.Program, layout), nil

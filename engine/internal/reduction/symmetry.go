@@ -3,10 +3,7 @@ package reduction
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
-
-	"github.com/dustin/go-humanize/english"
 
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/symmetry"
@@ -51,13 +48,13 @@ func (Symmetry) Ask(*ir.Request) {}
 
 // Fold implements problem.Folder.
 func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*symmetry.Group, problem.Refusal) {
-	const firstBudget, growth, mostBudget = 1 << 17, 4, 1 << 25 // the first takes a hundredth of a second
+	const firstBudget, growth = 1 << 17, 4 // the first takes a hundredth of a second
 	if p.Joint() && p.Property.Linear() && p.Property.Fair != "" {
 		return nil, s.refusal("the properties that share the search cannot follow each process for fairness")
 	}
 	o := symmetry.Options{ByPlace: s.ByPlace, Actions: p.ActionsToKeep(), Budget: firstBudget << (growth * (s.Effort + p.Effort))}
 	if s.Always {
-		o.Budget = mostBudget
+		o.Budget = symmetry.MostBudget
 	}
 	group, err := symmetry.Find(ctx, p.Machine, o)
 	if err != nil {
@@ -66,7 +63,7 @@ func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*symmetry.Group
 			refusal.Reason = err.Error()
 		}
 		refusal.Lasting = errors.Is(err, symmetry.ErrLarge)
-		refusal.Costly = refusal.Lasting && o.Budget < mostBudget
+		refusal.Costly = refusal.Lasting && o.Budget < symmetry.MostBudget
 		return nil, refusal
 	}
 	switch {
@@ -88,30 +85,12 @@ type symmetryLink struct{ quotient *symmetry.Quotient }
 func (l symmetryLink) String() string {
 	var families []string
 	for _, f := range l.quotient.Families {
-		text := listed(f.Processes)
-		if f.Ring {
-			text = "the ring of " + text
-		}
-		families = append(families, text)
+		families = append(families, f.String())
 	}
 	if spoiler := l.quotient.Spoiler; spoiler != nil {
 		families = append(families, "but "+spoiler.Error())
 	}
 	return "symmetry (" + strings.Join(families, "; ") + ")"
-}
-
-// listed names some processes, with the ends of a long list in place of it all.
-func listed(processes []*ir.Process) string {
-	const most = 4
-	processes = slices.SortedFunc(slices.Values(processes), func(p, q *ir.Process) int { return p.Index - q.Index })
-	names := make([]string, len(processes))
-	for i, p := range processes {
-		names[i] = p.Name
-	}
-	if n := len(names); n > most {
-		return english.Plural(n, "process", "") + " from " + names[0] + " to " + names[n-1]
-	}
-	return english.WordSeries(names, "and")
 }
 
 func (l symmetryLink) Wrap(plain problem.ModelMaker) problem.ModelMaker {

@@ -146,6 +146,15 @@ func (m *Monitor) WatchLossy(o Options, stateSize int, log *hunt.Log) {
 	})
 }
 
+// WatchSets shows the figures of a search whose states are sets, with how those come about.
+func (m *Monitor) WatchSets(o Options, p *problem.Problem, sets string, counts func() product.Counts) {
+	o.Workers = 1
+	m.watch(o, StoreExact, p.Machine.StateSize(), func(f *Figures) { f.Counts = counts() })
+	m.update(func(f *Figures) {
+		f.Algorithm, f.Reduction = swarm.Algorithm(o.Algorithm), problem.Summary{Applied: true, Reason: sets}
+	})
+}
+
 // SetAlgorithm records the emptiness check that runs for the user's choice.
 func (m *Monitor) SetAlgorithm(a swarm.Algorithm) { m.update(func(f *Figures) { f.Algorithm = a }) }
 

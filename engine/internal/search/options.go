@@ -40,6 +40,12 @@ type Progress struct {
 // Auto leaves the choice of an algorithm, a sharing level or a store to pmc.
 const Auto = "auto"
 
+// The algorithms that search sets of states, and are not the swarm's.
+const (
+	Inclusion     = "inclusion"
+	InclusionSemi = "inclusion-semi"
+)
+
 // The stores.
 const (
 	StoreExact       = "exact"
@@ -65,8 +71,11 @@ func Algorithms() []string {
 	for _, a := range swarm.Algorithms() {
 		names = append(names, string(a))
 	}
-	return names
+	return append(names, Inclusion, InclusionSemi)
 }
+
+// OnSets reports whether the algorithm searches sets of states. Where there are none, Couvreur's takes its place.
+func (o Options) OnSets() bool { return o.Algorithm == Inclusion || o.Algorithm == InclusionSemi }
 
 // SharingLevels lists the values of Options.Sharing.
 func SharingLevels() []string {
@@ -121,6 +130,8 @@ func (o Options) checkLossy() error {
 	switch {
 	case !o.Lossy() && (o.Bits != 0 || o.Hashes != 0 || o.Stack != 0):
 		return fmt.Errorf("--bits, --hashes and --stack are for hunt, and for the stores %s and %s", StoreBitstate, StoreFingerprint)
+	case o.Lossy() && o.OnSets():
+		return fmt.Errorf("the algorithm %s needs an exact store, not %s", o.Algorithm, o.Store)
 	case o.Bits != 0 && (o.Bits < hashing.MinBits || o.Bits > hashing.MaxBits):
 		return fmt.Errorf("--bits N asks for 2^N bits, so N must be from %d to %d, not %d", hashing.MinBits, hashing.MaxBits, o.Bits)
 	case o.Hashes < 0 || o.Hashes > hashing.MaxHashes:
@@ -156,7 +167,7 @@ func (o Options) MemoryBound() *Stop {
 // Swarm returns the options for a swarm, with the given sharing level unless the user chose one.
 func (o Options) Swarm(sharing swarm.Sharing) swarm.Options {
 	s := swarm.Options{Algorithm: swarm.Couvreur, Sharing: sharing, Workers: o.Workers, Seed: o.Seed}
-	if o.Algorithm != Auto {
+	if o.Algorithm != Auto && !o.OnSets() {
 		s.Algorithm = swarm.Algorithm(o.Algorithm)
 	}
 	if o.Sharing != Auto {

@@ -1,7 +1,10 @@
 package symmetry
 
 import (
+	"math"
 	"slices"
+
+	"github.com/dustin/go-humanize/english"
 
 	"pmc/engine/internal/symmetry/dag"
 	"pmc/engine/internal/symmetry/summary"
@@ -18,6 +21,31 @@ type Family struct {
 	size   int
 	labels []label   // by leaf
 	orbits [][]int32 // the leaves of each, by first member, times size, plus second; or by their one member
+}
+
+// order returns the number of the family's permutations.
+func (f *Family) order() float64 {
+	if f.Ring {
+		return float64(f.size)
+	}
+	return math.Round(math.Gamma(float64(f.size + 1)))
+}
+
+// String names the members, with the ends of a long list in place of it all.
+func (f *Family) String() string {
+	const most = 4
+	var names []string
+	for _, p := range slices.SortedFunc(slices.Values(f.Processes), func(p, q *ir.Process) int { return p.Index - q.Index }) {
+		names = append(names, p.Name)
+	}
+	text := english.WordSeries(names, "and")
+	if n := len(names); n > most {
+		text = english.Plural(n, "process", "") + " from " + names[0] + " to " + names[n-1]
+	}
+	if f.Ring {
+		return "the ring of " + text
+	}
+	return text
 }
 
 // A label says to which members a leaf belongs.
@@ -46,11 +74,34 @@ type generator struct{ leaves, facts, members permutation }
 // proved returns a permutation of the leaves as a generator if it maps each fact to a fact, and otherwise nil. It may be
 // given nil. This alone decides what is a symmetry.
 func (s *search) proved(p permutation) *generator {
+	images := s.imagesOf(p)
+	if images == nil {
+		return nil
+	}
+	factAt := slices.Repeat(permutation{absent}, len(images))
+	for i, fact := range s.facts.Facts {
+		factAt[fact.Node] = int32(i)
+	}
+	g := &generator{leaves: p}
+	for _, fact := range s.facts.Facts {
+		image := images[fact.Node]
+		if image == absent || factAt[image] == absent {
+			return nil
+		}
+		g.facts = append(g.facts, factAt[image])
+	}
+	return g
+}
+
+// absent stands for a node that the graph lacks.
+const absent = -1
+
+// imagesOf returns the image of each node under a permutation of the leaves, or nil.
+func (s *search) imagesOf(p permutation) []dag.ID {
 	graph := s.facts.Graph
 	if p == nil || !s.spend(len(graph.Nodes)) {
 		return nil
 	}
-	const absent = -1
 	images := make([]dag.ID, len(graph.Nodes))
 	for leaf, image := range p {
 		if images[leaf] = dag.ID(image); leaf < len(s.facts.Cells) != (int(image) < len(s.facts.Cells)) {
@@ -71,19 +122,7 @@ func (s *search) proved(p permutation) *generator {
 			}
 		}
 	}
-	factAt := slices.Repeat(permutation{absent}, len(images))
-	for i, fact := range s.facts.Facts {
-		factAt[fact.Node] = int32(i)
-	}
-	g := &generator{leaves: p}
-	for _, fact := range s.facts.Facts {
-		image := images[fact.Node]
-		if image == absent || factAt[image] == absent {
-			return nil
-		}
-		g.facts = append(g.facts, factAt[image])
-	}
-	return g
+	return images
 }
 
 // label returns the family of so many members that two symmetries generate: one turns the row by a place, and the other,

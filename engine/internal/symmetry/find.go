@@ -25,6 +25,9 @@ var (
 	errPooled = errors.New("the processes share their code, and are known only at run time")
 )
 
+// MostBudget is the budget for a user who has asked for symmetry. It takes a few seconds.
+const MostBudget = 1 << 25
+
 // mostMembers bounds the size of a family.
 const mostMembers = 1 << 10
 
@@ -32,11 +35,8 @@ const mostMembers = 1 << 10
 // That is a *Spoiler if some processes are nearly interchangeable.
 // The same machine always gives the same group.
 func Find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
-	switch {
-	case m.Program.Pool != nil:
-		return nil, errPooled
-	case m.Program.Host != nil || len(lookalikes(m.Program)) == 0:
-		return nil, ErrUnlike
+	if err := ruledOut(m.Program); err != nil {
+		return nil, err
 	}
 	const mostTries = 4
 	first, err := find(ctx, m, o)
@@ -50,6 +50,17 @@ func Find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
 		}
 	}
 	return best, cmp.Or(ctx.Err(), err)
+}
+
+// ruledOut returns the reason why a program has no family, if that shows at a glance.
+func ruledOut(program *ir.Program) error {
+	switch {
+	case program.Pool != nil:
+		return errPooled
+	case program.Host != nil || len(lookalikes(program)) == 0:
+		return ErrUnlike
+	}
+	return nil
 }
 
 func spoilerOf(g *Group, err error) *Spoiler {
@@ -66,7 +77,7 @@ func find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
 		return nil, err
 	}
 	s := newSearch(ctx, facts, o.Budget)
-	g := &Group{program: m.Program, facts: facts, Families: s.families(m.Program)}
+	g := newGroup(m.Program, facts, s.families(m.Program))
 	g.Spoiler = s.spoiler(m.Program)
 	switch {
 	case ctx.Err() != nil:
@@ -79,9 +90,6 @@ func find(ctx context.Context, m *ir.Machine, o Options) (*Group, error) {
 		return nil, ErrUnlike
 	}
 	g.factImages = s.factImages
-	for _, class := range facts.Classes {
-		g.names = append(g.names, class.Values...)
-	}
 	return g, nil
 }
 

@@ -28,8 +28,13 @@ func (s *sorter) arrange() {
 	}
 	if s.Ring {
 		s.turn()
-		return
+	} else {
+		s.sortMembers()
 	}
+}
+
+// sortMembers sets the order from the keys and the edges.
+func (s *sorter) sortMembers() {
 	for i := range s.order {
 		s.order[i] = int32(i)
 	}

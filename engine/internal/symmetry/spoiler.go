@@ -18,6 +18,8 @@ type Spoiler struct {
 	Move *ir.Move
 	// One and Other are two of the processes that it tells apart.
 	One, Other *ir.Process
+
+	step summary.Fact // one of those of the statement
 }
 
 // Error reads as a clause.
@@ -73,7 +75,7 @@ func (s *search) spoiler(program *ir.Program) *Spoiler {
 	}
 	own := max(slices.IndexFunc(blamed, func(f summary.Fact) bool { return f.Step.Moves[0].Process == one }), 0)
 	other := slices.IndexFunc(processes, func(p *ir.Process) bool { return s.colourOf(p) != s.colourOf(one) })
-	return &Spoiler{Move: &blamed[own].Step.Moves[0], One: one, Other: processes[other]}
+	return &Spoiler{Move: &blamed[own].Step.Moves[0], One: one, Other: processes[other], step: blamed[own]}
 }
 
 // statements returns the facts of no step or atom, and those of each statement, in which its copies come together.

@@ -19,6 +19,9 @@
 //	model.go      the model of representatives
 //	sample.go     whether representatives pay
 //	unfold.go     the run of the machine that a run of representatives stands for
+//	partial.go    a family that the atoms and some statements do not respect
+//	partition.go  the subgroups of such a family
+//	orbit.go      the sets of states that those give
 package symmetry
 
 import (
@@ -40,15 +43,19 @@ type Group struct {
 	factImages []permutation
 }
 
+func newGroup(program *ir.Program, facts *summary.Summary, families []*Family) *Group {
+	g := &Group{program: program, facts: facts, Families: families}
+	for _, class := range facts.Classes {
+		g.names = append(g.names, class.Values...)
+	}
+	return g
+}
+
 // Order returns how many states a class can have.
 func (g *Group) Order() float64 {
 	order := 1.0
 	for _, f := range g.Families {
-		for n := f.size; n > 1; n-- {
-			if order *= float64(n); f.Ring {
-				break
-			}
-		}
+		order *= f.order()
 	}
 	return order
 }

@@ -1,6 +1,7 @@
 package symmetry_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -91,6 +92,51 @@ func TestSearchesWithAndWithoutSymmetryAgree(t *testing.T) {
 			}
 			if t.Logf("%d searches used symmetry, %d under fairness, of which %d held", used, fair, held); min(held, fair-held) < *models/16 {
 				t.Error("that is too few for the test to mean much")
+			}
+		})
+	}
+}
+
+func TestSearchesOfSetsAgreeWithThePlainOne(t *testing.T) {
+	for kind, write := range kinds {
+		t.Run(kind, func(t *testing.T) {
+			t.Parallel()
+			used := map[string]uint64{}
+			for seed := *firstSeed; seed < *firstSeed+*models/4; seed++ {
+				w := newWriter(seed)
+				s := write(w)
+				if _, m := machines(t, s, ir.Request{Exact: true}); len(reachable(m, 2000)) >= 2000 {
+					continue
+				}
+				model, err := engine.Parse(s.name, s.text, engine.LoadOptions{})
+				if err != nil {
+					t.Fatal(err)
+				}
+				for _, property := range randomProperties(w.Rand, s)[3:9] {
+					property.Fair = ""
+					var want engine.Verdict
+					for _, o := range []engine.Options{{NoReduce: true}, {Algorithm: "inclusion"}, {Algorithm: "inclusion-semi"}} {
+						o.Workers, o.Seed = 1, seed
+						report, err := engine.Check(t.Context(), model, o, property)
+						if err != nil {
+							t.Fatalf("seed %d, %s, %s: %v\n%s", seed, property, o.Algorithm, err, s.text)
+						}
+						got := report.Results[0]
+						if want = cmp.Or(want, got.Verdict); got.Verdict != want {
+							t.Fatalf("seed %d, %s: %s with %s and %+v, but %s without\n%s", seed, property, got.Verdict, o.Algorithm, got.Reduction, want, s.text)
+						}
+						used[fmt.Sprint(o.Algorithm, " as ", got.Setup.Algorithm, " ", got.Verdict)]++
+						if strings.Contains(got.Reduction.Reason, "divided where") {
+							used["divided"]++
+						}
+					}
+				}
+			}
+			t.Log(used)
+			for _, outcome := range []string{"inclusion as inclusion holds", "inclusion as inclusion violated", "inclusion-semi as inclusion-semi holds"} {
+				if used[outcome] < *models/16 {
+					t.Errorf("%q is too rare for the test to mean much", outcome)
+				}
 			}
 		})
 	}

@@ -45,7 +45,8 @@ func (b *builder) set(members []dag.ID) dag.ID {
 func (b *builder) state(fact dag.ID, taken ...*ir.Transition) {
 	i, stated := b.stated[fact]
 	if !stated {
-		i, b.stated[fact], b.Facts = len(b.Facts), len(b.Facts), append(b.Facts, Fact{Node: fact, Step: b.origin.Step, Observed: b.origin.Observed})
+		i, b.stated[fact], b.Facts = len(b.Facts), len(b.Facts), append(b.Facts, b.origin)
+		b.Facts[i].Node, b.Facts[i].Pin = fact, b.Graph.Nodes[fact].Kind == pinNode
 	}
 	b.spend(len(taken))
 	b.Facts[i].Transitions = append(b.Facts[i].Transitions, taken...)

@@ -225,14 +225,18 @@ func (x *execution) goesWithoutSaying(p *path, cell int) bool {
 
 // stateObservations states the value of each atom, and the failures of the invariants.
 func (b *builder) stateObservations() {
-	b.origin = Fact{Observed: true}
 	observe := func(subject int64, e *ir.Expr, look func(*execution, *path)) {
+		b.origin = Fact{Observed: true, Atom: -1}
 		all, ok := b.outcomes(nil, func(x *execution) []*path {
 			p := &path{cond: term.True, store: map[int]term.Term{}}
 			x.timeout = term.False
 			look(x, p)
 			return []*path{p}
 		})
+		b.origin = Fact{Observed: true, Atom: int(subject)}
+		if subject < 0 || !ok || slices.ContainsFunc(all, func(o outcome) bool { return len(o.store) > 0 }) {
+			b.origin.Atom = -1
+		}
 		for _, o := range all {
 			b.stateOutcome(b.node(atomNode, subject), o)
 		}

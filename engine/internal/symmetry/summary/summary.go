@@ -76,6 +76,9 @@ type Fact struct {
 	// Step is the transition that has brought it about, if one has. Observed is set if an atom or an invariant has.
 	Step     *ir.Transition
 	Observed bool
+	Atom     int // the index of that atom if it cannot fail, and otherwise -1
+	// Pin is set if the fact only keeps a name from being renamed. Other facts may rest on that too.
+	Pin bool
 	// Transitions are those that an outcome may take.
 	Transitions []*ir.Transition
 }
