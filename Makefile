@@ -5,7 +5,7 @@ APIDIFF := golang.org/x/exp/cmd/apidiff
 DIFF_AT := v0.0.0-20261121134650-e1094eeca1b5
 TARGETS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
-.PHONY: build test race browser lint compat cross bench versus spin fuzz dist clean
+.PHONY: build test race browser lint compat cross bench versus rumur spin fuzz dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/pmc ./cmd/pmc
@@ -53,6 +53,10 @@ bench:
 # Time and memory beside Spin on the models of benchmarks/versus, with and without reduction. Needs spin and a C compiler.
 versus: build
 	$(GO) run ./benchmarks/versus -pmc bin/pmc
+
+# Time with symmetry beside Rumur. Needs rumur, a C compiler and the corpus.
+rumur: build
+	benchmarks/rumur/compare bin/pmc ../shared/corpus/own/symmetry
 
 # Random Promela programs against Spin. Needs spin and gcc.
 PROGRAMS ?= 1000

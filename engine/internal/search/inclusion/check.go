@@ -6,6 +6,8 @@ import (
 	"sync/atomic"
 
 	"pmc/automaton"
+	"pmc/engine/internal/problem"
+	"pmc/engine/internal/symmetry"
 	"pmc/graph"
 	"pmc/internal/fair"
 	"pmc/product"
@@ -24,15 +26,20 @@ const (
 
 // A check is the graph in which a lone Couvreur worker makes the emptiness check of Fig. 6.4.
 //
-// When the worker first comes to a set T, the sets that it has expanded decide what the edges of T are:
+// When the worker first comes to a set T, the sets that it has come across decide what the edges of T are:
 //
 //   - If one that includes T has been removed, T has none (proposition 18).
 //   - If T includes a live one, D, it has an edge to D and one to each orbit of the rest (proposition 19).
 //   - For the semi-decision instead: if a live one includes T, the only edge leads there. That may add runs.
 //   - Otherwise T is expanded.
 //
-// Departure: the thesis redirects the edge that leads to T. Here T stays, as a junction whose edges have no marks and take
-// no step, so the search itself is the usual one. Junctions form no cycle, so each state of T comes to a set that is expanded or removed.
+// There are two departures. The thesis redirects the edge that leads to T. Here T stays, as a junction whose edges have no
+// marks and take no step, so the search itself is the usual one. Junctions form no cycle, so each state of T comes to a set
+// that is expanded or removed.
+//
+// And where the automaton is in a state that lies on no accepting cycle, only what can be reached matters. So there both
+// checks lead from T to any set that includes it, even one that the worker has yet to enter. A lasso needs no such edge:
+// each set was first met over an edge of another kind.
 type check struct {
 	*symbolic
 	*store
@@ -41,6 +48,9 @@ type check struct {
 	ctx        context.Context // of the swarm's current call
 	swarm      *swarm.Swarm
 	root       graph.State
+	rejecting  []bool // by state of the automaton, whether it lies on no accepting cycle
+	tracing    bool   // the search is over, and a lasso is wanted
+	free       func() // the model
 
 	nodes []node // by set
 	edges []graph.Edge
@@ -54,6 +64,35 @@ type node struct {
 	known, junction bool
 }
 
+// newCheck prepares a search. The problem must have at most 64 acceptance sets, and the caller must close the result.
+func newCheck(ctx context.Context, p *problem.Problem, family *symmetry.Partial, v variant, spend func(work uint64), seed uint64) (_ *check, err error) {
+	c := &check{store: newStore(p.Machine.StateSize()), variant: v, acceptance: fair.New(p.Bad, p.Assumptions()), ctx: ctx}
+	c.rejecting = make([]bool, len(p.Bad.Edges))
+	for _, component := range p.Bad.Components() {
+		for _, q := range component.States {
+			c.rejecting[q] = component.Strength == automaton.Rejecting
+		}
+	}
+	model, free := p.NewModel()
+	c.symbolic, c.free = newSymbolic(p, model, family, c.acceptance, spend), free
+	if c.root, err = c.number(set{c.Single(model.Initial()), p.Bad.Start}); err == nil {
+		c.swarm, err = swarm.New(c, swarm.Options{Workers: 1, Seed: seed})
+	}
+	if err != nil {
+		c.close()
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *check) close() {
+	if c.swarm != nil {
+		c.swarm.Close()
+	}
+	c.store.close()
+	c.free()
+}
+
 func (c *check) counts() product.Counts {
 	return product.Counts{States: c.expanded.Load(), Transitions: c.transitions.Load()}
 }
@@ -65,12 +104,15 @@ func (c *check) AddMarks(graph.Label, []automaton.Marks) {} // there are at most
 func (c *check) Cursor(int) graph.Cursor                 { return c }
 
 func (c *check) Successors(id graph.State, into []graph.Edge) ([]graph.Edge, error) {
-	if c.nodes = padded(c.nodes, int(id), node{}); !c.nodes[id].known {
+	if !c.nodes[id].known {
 		edges, junction, err := c.decide(id)
 		if err != nil {
 			return nil, err
 		}
 		c.nodes[id], c.edges = node{len(c.edges), len(c.edges) + len(edges), true, junction}, append(c.edges, edges...)
+	}
+	if c.tracing && c.nodes[id].junction && c.rejecting[c.set(id).q] {
+		return into, nil
 	}
 	return append(into, c.edgesOf(id)...), nil
 }
@@ -81,22 +123,22 @@ func (c *check) edgesOf(id graph.State) []graph.Edge {
 
 // decide returns the edges of a set that is met for the first time.
 func (c *check) decide(id graph.State) (_ []graph.Edge, junction bool, _ error) {
-	t := c.set(id)
-	class, err := c.classOf(c.Class(t.Orbit), t.q)
-	if err != nil {
-		return nil, false, err
-	}
-	live := graph.None
-	for other := range c.listed(class) {
-		switch d, removed := c.set(other), c.swarm.Removed(other); {
-		case removed && c.Includes(d.Orbit, t.Orbit):
-			return nil, true, nil
-		case removed || live != graph.None:
-		case c.variant == decomposing && c.Includes(t.Orbit, d.Orbit), c.variant == semi && c.Includes(d.Orbit, t.Orbit):
+	t, live := c.set(id), graph.None
+	transient := c.variant >= decomposing && c.rejecting[t.q]
+	widens := transient || c.variant == semi
+	for other := range c.listedWith(id) {
+		switch d, n := c.set(other), c.nodes[other]; {
+		case other == id || n.junction:
+		case c.swarm.Removed(other):
+			if c.Includes(d.Orbit, t.Orbit) {
+				return nil, true, nil
+			}
+		case live != graph.None || c.variant < decomposing || !n.known && !transient:
+		case widens && c.Includes(d.Orbit, t.Orbit), !widens && c.Includes(t.Orbit, d.Orbit):
 			live = other
 		}
 	}
-	if live != graph.None && c.variant == semi {
+	if live != graph.None && widens {
 		return []graph.Edge{{To: live}}, true, nil
 	}
 	if live != graph.None {
@@ -105,10 +147,16 @@ func (c *check) decide(id graph.State) (_ []graph.Edge, junction bool, _ error) 
 		}
 	}
 	edges, err := c.expand(t)
-	if err == nil && c.variant != noInclusion {
-		c.list(class, id)
-	}
 	return edges, false, err
+}
+
+// number returns the number of a set, and lists it if it is new.
+func (c *check) number(x set) (graph.State, error) {
+	id, fresh, err := c.store.number(x)
+	if c.nodes = padded(c.nodes, int(id), node{}); fresh && c.variant != noInclusion {
+		err = c.list(id, c.Class(x.Orbit), x.q)
+	}
+	return id, err
 }
 
 func (c *check) expand(t set) ([]graph.Edge, error) {
@@ -138,7 +186,7 @@ func (c *check) decomposed(t, part set) ([]graph.Edge, error) {
 // one set has two forms.
 func (c *check) leadsTo(edges []graph.Edge, id graph.State) bool {
 	return slices.ContainsFunc(edges, func(e graph.Edge) bool {
-		return e.To == id || int(e.To) < len(c.nodes) && c.nodes[e.To].junction && c.leadsTo(c.edgesOf(e.To), id)
+		return e.To == id || c.nodes[e.To].junction && c.leadsTo(c.edgesOf(e.To), id)
 	})
 }
 

@@ -49,27 +49,16 @@ func (v variant) search(ctx context.Context, t *search.Task) (search.Outcome, er
 
 func (v variant) searchOnce(ctx context.Context, t *search.Task) (search.Outcome, error) {
 	p := t.Problem
-	acceptance := fair.New(p.Bad, p.Assumptions())
 	family, err := symmetry.FindPartial(ctx, p.Machine, symmetry.MostBudget)
-	if err != nil || acceptance.Words() > 1 {
+	if err != nil || fair.New(p.Bad, p.Assumptions()).Words() > 1 {
 		return search.GiveUp("there are no sets to search"), ctx.Err()
 	}
-	model, free := p.NewModel()
-	defer free()
-	c := &check{
-		symbolic: newSymbolic(p, model, family, acceptance, t.Spend), store: newStore(model.StateSize()),
-		variant: v, acceptance: acceptance, ctx: ctx,
+	c, err := newCheck(ctx, p, family, v, t.Spend, t.Options.Seed)
+	if err != nil {
+		return search.Outcome{}, err
 	}
 	defer c.close()
 	t.Monitor.WatchSets(t.Options, p, describe(p, family), c.counts)
-	if c.root, err = c.number(set{c.Single(model.Initial()), p.Bad.Start}); err != nil {
-		return search.Outcome{}, err
-	}
-	if c.swarm, err = swarm.New(c, swarm.Options{Workers: 1, Seed: t.Options.Seed}); err != nil {
-		return search.Outcome{}, err
-	}
-	defer c.swarm.Close()
-
 	o, err := c.outcome(ctx, t)
 	switch u, met := errors.AsType[*unusual](err); {
 	case met && u.flags&statespace.Faulted != 0:
@@ -89,12 +78,7 @@ func (c *check) outcome(ctx context.Context, t *search.Task) (search.Outcome, er
 	}
 	ctx, done := t.Finishing(ctx)
 	defer done()
-	c.ctx = ctx
-	lasso, err := c.swarm.Lasso(ctx)
-	if err != nil {
-		return search.Outcome{}, err
-	}
-	prefix, cycle, err := c.realRun(ctx, lasso)
+	prefix, cycle, err := c.realRun(ctx)
 	if cycle == nil {
 		return search.GiveUp("no run of the model was found in a lasso of sets"), err
 	}

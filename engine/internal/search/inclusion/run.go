@@ -7,13 +7,18 @@ import (
 	"pmc/graph"
 )
 
-// realRun returns a lasso of the model inside a lasso of sets, or nil if it finds none (§6.3.3).
+// realRun follows a search that has found a lasso of sets. It returns one of the model inside that, or nil (§6.3.3).
 //
 // Each state of a set has a predecessor in the set before it, but not each has a successor in the next. So the run is
 // found backwards: round the cycle until a state comes up again, and from there to the start. Only the junctions of the
 // semi-decision can break that, and a set that has two forms.
-func (c *check) realRun(ctx context.Context, l *graph.Lasso) (prefix, cycle [][]byte, err error) {
+func (c *check) realRun(ctx context.Context) (prefix, cycle [][]byte, err error) {
 	const mostStates = 1 << 20
+	c.ctx, c.tracing = ctx, true
+	l, err := c.swarm.Lasso(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
 	entry := l.Cycle[len(l.Cycle)-1].To
 	states, seen := [][]byte{[]byte(c.set(entry).State)}, map[string]int{}
 	for {

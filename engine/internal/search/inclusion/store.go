@@ -17,7 +17,12 @@ type store struct {
 	numbers       map[symmetry.Partition]uint32
 
 	latest  []graph.State // by class, the last set that was listed
-	earlier []graph.State // by set, the one that was listed before it
+	entries []entry       // by set
+}
+
+type entry struct {
+	class   hashing.StateID
+	earlier graph.State // the set that was listed before it
 }
 
 // A table numbers states, each of which has two numbers after it.
@@ -32,13 +37,13 @@ func newTable(stateSize int) table {
 	return table{Exact: exact, client: exact.NewClient()}
 }
 
-func (t *table) number(state string, x, y uint32) (hashing.StateID, error) {
+func (t *table) number(state string, x, y uint32) (_ hashing.StateID, fresh bool, _ error) {
 	t.key = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(append(t.key[:0], state...), x), y)
-	ids, _, err := t.client.Intern(t.key)
+	ids, added, err := t.client.Intern(t.key)
 	if err != nil {
-		return 0, err
+		return 0, false, err
 	}
-	return ids[0], nil
+	return ids[0], len(added) > 0, nil
 }
 
 func newStore(stateSize int) *store {
@@ -50,14 +55,14 @@ func (s *store) close() {
 	s.classes.Close()
 }
 
-func (s *store) number(x set) (graph.State, error) {
+func (s *store) number(x set) (_ graph.State, fresh bool, _ error) {
 	partition, known := s.numbers[x.Partition]
 	if !known {
 		partition, s.partitions = uint32(len(s.partitions)), append(s.partitions, x.Partition)
 		s.numbers[x.Partition] = partition
 	}
-	id, err := s.sets.number(x.State, partition, uint32(x.q))
-	return graph.State(id), err
+	id, fresh, err := s.sets.number(x.State, partition, uint32(x.q))
+	return graph.State(id), fresh, err
 }
 
 func (s *store) set(id graph.State) set {
@@ -66,23 +71,24 @@ func (s *store) set(id graph.State) set {
 	return set{symmetry.Orbit{Partition: s.partitions[binary.LittleEndian.Uint32(numbers)], State: string(state)}, int(binary.LittleEndian.Uint32(numbers[4:]))}
 }
 
-// classOf returns the number of a class, given its representative.
-func (s *store) classOf(representative []byte, q int) (hashing.StateID, error) {
-	class, err := s.classes.number(string(representative), 0, uint32(q))
-	s.latest = padded(s.latest, int(class), graph.None)
-	return class, err
+// list adds a set to its class, given the representative of that.
+func (s *store) list(id graph.State, representative []byte, q int) error {
+	class, _, err := s.classes.number(string(representative), 0, uint32(q))
+	if err == nil {
+		s.latest, s.entries = padded(s.latest, int(class), graph.None), padded(s.entries, int(id), entry{})
+		s.entries[id], s.latest[class] = entry{class, s.latest[class]}, id
+	}
+	return err
 }
 
-func (s *store) list(class hashing.StateID, id graph.State) {
-	s.earlier = padded(s.earlier, int(id), graph.None)
-	s.earlier[id], s.latest[class] = s.latest[class], id
-}
-
-// listed yields the sets of a class, the latest first.
-func (s *store) listed(class hashing.StateID) iter.Seq[graph.State] {
+// listedWith yields the sets in the class of one, the latest first, or none if no set is listed.
+func (s *store) listedWith(id graph.State) iter.Seq[graph.State] {
 	return func(yield func(graph.State) bool) {
-		for id := s.latest[class]; id != graph.None && yield(id); {
-			id = s.earlier[id]
+		if int(id) >= len(s.entries) {
+			return
+		}
+		for other := s.latest[s.entries[id].class]; other != graph.None && yield(other); {
+			other = s.entries[other].earlier
 		}
 	}
 }
