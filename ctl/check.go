@@ -19,6 +19,8 @@ type Options struct {
 	Stop statespace.Flags
 	// Assumptions restrict the path quantifiers to fair paths. They must be on actions.
 	Assumptions []fair.Assumption
+	// Judge, if set, takes the place of Assumptions.
+	Judge Judge
 	// Swarm steers the searches for fair paths, for path formulas beyond CTL and for lassos.
 	Swarm swarm.Options
 	// Depth, if it is not 0, is the last level of the graph that is expanded. See ErrDepth.
@@ -32,6 +34,8 @@ type Options struct {
 	// For tests on small graphs: no forward passes, and a marking after every level.
 	backwardOnly, eager bool
 }
+
+func (o Options) fair() bool { return len(o.Assumptions) > 0 || o.Judge != nil }
 
 func (o Options) turn(work uint64) {
 	if o.Turn != nil {
@@ -66,6 +70,8 @@ type Result struct {
 type Run struct {
 	States []hashing.StateID
 	Loop   int
+	// Choices are those that a Judge has made among the edges of the cycle, one for each of its states.
+	Choices []int32
 	// Claim is the part of the explanation that can be checked on the run alone: an LTL formula over the same atoms.
 	// A lasso satisfies it. A finite run refutes its negation, in the sense of logic.RefutedAt.
 	Claim *logic.Formula
@@ -159,7 +165,7 @@ func (c *check) try(ctx context.Context, graph *product.Graph, due bool) (_ Resu
 		}
 		c.found = found
 	}
-	if graph.Done() || due && c.marks && !c.star && len(c.options.Assumptions) == 0 {
+	if graph.Done() || due && c.marks && !c.star && !c.options.fair() {
 		return c.mark(ctx)
 	}
 	return Result{}, false, nil

@@ -34,7 +34,7 @@ func (v *valuation) explain(ctx context.Context, t term) (*Run, error) {
 	if v.marks { // an EX may have gone on past the end of the run
 		ends := func(id hashing.StateID) bool { return v.graph.Flags(id)&statespace.Dead != 0 }
 		if end := slices.IndexFunc(x.run.States[:len(x.run.States)-1], ends); end >= 0 {
-			x.run.States, x.run.Loop = x.run.States[:end+1], end
+			x.run.States, x.run.Loop, x.run.Choices = x.run.States[:end+1], end, nil
 		}
 	}
 	return &x.run, nil
@@ -185,7 +185,7 @@ func (x *explanation) close(lasso *Run) error {
 	if lasso == nil {
 		return errNoRun
 	}
-	x.run.Loop, x.run.Rest = len(x.run.States)-1+lasso.Loop, nil
+	x.run.Loop, x.run.Choices, x.run.Rest = len(x.run.States)-1+lasso.Loop, lasso.Choices, nil
 	x.extend(lasso.States)
 	return nil
 }

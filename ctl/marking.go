@@ -157,7 +157,7 @@ func (m *marking) unless(ctx context.Context, left, right set, b bound) (set, er
 	if err := p.solve(ctx, m.sets, m.options.forwardPasses()); err != nil {
 		return nil, err
 	}
-	if len(m.options.Assumptions) == 0 {
+	if !m.options.fair() {
 		return m.complement(p.joined), nil
 	}
 	// A fair path either meets right, or stays among the other states that have any such path.

@@ -8,11 +8,25 @@ import (
 	"slices"
 
 	"pmc/automaton"
+	"pmc/graph"
 	"pmc/hashing"
 	"pmc/internal/bitmap"
 	"pmc/product"
 	"pmc/swarm"
 )
+
+// A Judge says which paths are fair where marks on the edges cannot, as when the edges rename the processes.
+// It is given the product of the graph and an automaton that reads some letters, without any fairness.
+// Some fair path must start in each state.
+type Judge interface {
+	// Live returns the test for the states of the product in which a fair and accepted run starts.
+	Live(context.Context, *product.View, *automaton.Automaton, Letters) (func(graph.State) bool, error)
+	// Lasso returns the States, Loop and Choices of such a run from the one root, or nil.
+	Lasso(context.Context, *product.View, *automaton.Automaton, Letters) (*Run, error)
+}
+
+// Letters gives what an automaton reads in each state.
+type Letters = func(hashing.StateID) automaton.Letter
 
 // paths are the fair paths, among some of the states of a marking, that an automaton accepts. The atoms of the
 // automaton stand for sets of states. The swarm searches them as the accepting runs of a product.
@@ -83,13 +97,20 @@ func (p *paths) starts(ctx context.Context) (set, error) {
 	if len(view.Roots()) == 0 || ctx.Err() != nil {
 		return starts, ctx.Err()
 	}
-	live, err := swarm.Live(ctx, view, p.options.Swarm)
+	var isLive func(graph.State) bool
+	if judge := p.options.Judge; judge != nil {
+		isLive, err = judge.Live(ctx, view, p.automaton, p.letter)
+	} else if live, failure := swarm.Live(ctx, view, p.options.Swarm); failure != nil {
+		err = failure
+	} else {
+		defer live.Close()
+		isLive = live.Has
+	}
 	if err != nil {
 		return nil, err
 	}
-	defer live.Close()
 	for _, root := range view.Roots() {
-		if live.Has(root) {
+		if isLive(root) {
 			starts.Add(view.Pair(root).Model)
 		}
 	}
@@ -103,6 +124,9 @@ func (p *paths) lasso(ctx context.Context, from hashing.StateID) (*Run, error) {
 		return nil, err
 	}
 	defer view.Close()
+	if judge := p.options.Judge; judge != nil {
+		return judge.Lasso(ctx, view, p.automaton, p.letter)
+	}
 	s, err := swarm.New(view, p.options.Swarm)
 	if err != nil {
 		return nil, err

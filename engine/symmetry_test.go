@@ -58,10 +58,13 @@ func TestTheReportNamesTheLineThatSpoilsASymmetry(t *testing.T) {
 func TestFairnessFollowsEachProcessThroughThePermutations(t *testing.T) {
 	model := parseModel(t, "m.pml", "bit taken; active [4] proctype P() { do :: atomic { !taken -> taken = 1 }; inside: taken = 0 od }")
 	for property, want := range map[engine.Property]engine.Verdict{
-		engine.LTL("F G !taken").Assuming("strong"):       engine.Violated,
-		engine.LTL("G F P[0]@inside").Assuming("strong"):  engine.Holds,
-		engine.LTL("G F P[0]@inside").Assuming("weak"):    engine.Violated,
-		engine.LTL("F G !P[0]@inside").Assuming("strong"): engine.Violated,
+		engine.LTL("F G !taken").Assuming("strong"):        engine.Violated,
+		engine.LTL("G F P[0]@inside").Assuming("strong"):   engine.Holds,
+		engine.LTL("G F P[0]@inside").Assuming("weak"):     engine.Violated,
+		engine.CTL("AG AF P[0]@inside").Assuming("strong"): engine.Holds,
+		engine.CTL("AG AF P[0]@inside").Assuming("weak"):   engine.Violated,
+		engine.CTL("EG EF taken").Assuming("strong"):       engine.Holds,
+		engine.LTL("F G !P[0]@inside").Assuming("strong"):  engine.Violated,
 	} {
 		if got := checkOne(t, model, withSymmetry, property); got.Verdict != want || !strings.HasPrefix(got.Reduction.Reason, "symmetry") {
 			t.Errorf("%v is %s, with %s", property, got.Verdict, got.Reduction.Reason)

@@ -7,6 +7,7 @@ import (
 	"pmc/engine/internal/bug"
 	"pmc/engine/internal/packed"
 	"pmc/engine/internal/symmetry"
+	"pmc/statespace"
 )
 
 // An unfolding collects the real states of a run of representatives.
@@ -59,17 +60,17 @@ func (r *Run) Unfolded(ctx context.Context) (_ *Run, err error) {
 }
 
 // Unfold returns the lasso of the problem whole, which is p.Unfolded, along a path of representatives and then round
-// a cycle of so many steps. For each, choose gives the very successor of the representative, or nil if that is dead.
-func (p *Problem) Unfold(ctx context.Context, whole *Problem, path States, steps int, choose func(step int, from []byte) []byte) (*Run, error) {
+// a cycle. Each choice says which successor a step of that takes, as an expander of whole lists them.
+func (p *Problem) Unfold(ctx context.Context, whole *Problem, x statespace.Expander, path States, choices []int32) (*Run, error) {
 	wide := whole.Wide()
 	u := p.unfolding(ctx, wide)
 	err := u.follow(path, 0, path.Len-1)
 	if err == nil {
 		err = u.repeat(func() error {
-			for i := 0; i < steps && ctx.Err() == nil; i++ {
+			for i := 0; i < len(choices) && ctx.Err() == nil; i++ {
 				u.states.Append(u.State())
-				if successor := choose(i, u.At()); successor != nil {
-					u.Take(successor)
+				if successors, size := x.Expand(u.At()).Successors, len(u.At()); len(successors) > 0 {
+					u.Take(successors[int(choices[i])*size:][:size])
 				}
 			}
 			return ctx.Err()

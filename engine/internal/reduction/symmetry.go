@@ -29,7 +29,7 @@ func (Symmetry) Name() string { return "symmetry" }
 
 // Keeps implements problem.Reduction. A state and its images have the same future, step for step, which keeps every logic.
 func (s Symmetry) Keeps(p problem.Property) (bool, problem.Refusal) {
-	if !s.Off && p.OfRuns() && p.Fair != "" && (!s.Threads || p.Kind == problem.CTL) {
+	if !s.Off && p.OfRuns() && p.Fair != "" && !s.Threads && p.Kind != problem.CTL {
 		return false, s.refusal("this search cannot follow each process for fairness")
 	}
 	return !s.Off, problem.Refusal{}

@@ -30,11 +30,15 @@ func randomProperties(r *rand.Rand, s sample) []engine.Property {
 		shapes := []string{`G F "%s" || G !"%s"`, `G ("%s" -> F "%s")`, `F G "%s" || G F "%s"`, `G F "%s" -> G F !"%s"`, `G F !"%s" || F G "%s"`}
 		return engine.LTL(fmt.Sprintf(shapes[r.IntN(len(shapes))], s.atoms[0], s.atoms[1]))
 	}
-	ctl := engine.CTL(randomFormula(r, s.atoms, []string{"!", "AG", "EF", "AF", "EG", "AG EF", "EX"}, []string{"&&", "||"}, 3+r.IntN(2)))
+	ctl := func(operators ...string) engine.Property {
+		return engine.CTL(randomFormula(r, s.atoms, operators, []string{"&&", "||"}, 3+r.IntN(2)))
+	}
+	fairCTL := func() engine.Property { return ctl("!", "AG AF", "EF EG", "AF", "EG", "E G F", "A F G", "EX") }
 	return []engine.Property{
-		engine.Safety(), engine.Invariant(fmt.Sprintf(`!("%s" && "%s")`, s.atoms[0], s.atoms[1])), ctl, ltl(), ltl(),
+		engine.Safety(), engine.Invariant(fmt.Sprintf(`!("%s" && "%s")`, s.atoms[0], s.atoms[1])),
+		ctl("!", "AG", "EF", "AF", "EG", "AG EF", "EX"), ltl(), ltl(),
 		ltl().Assuming("weak"), ltl().Assuming("strong"), live().Assuming("weak"), live().Assuming("strong"),
-		live().Assuming(strings.Fields(s.fairness)...),
+		live().Assuming(strings.Fields(s.fairness)...), fairCTL().Assuming("weak"), fairCTL().Assuming("strong"),
 	}
 }
 

@@ -33,14 +33,26 @@ func Search(ctx context.Context, t *search.Task, space *product.Space) (search.O
 		Stop: statespace.Faulted | problem.Incomplete, Assumptions: p.Assumptions(), Depth: uint64(t.Options.Depth),
 		Turn: t.Spend, Progress: t.Monitor.SetFrontier, Swarm: swarm.Options{Workers: t.Options.Workers, Seed: t.Options.Seed},
 	}
+	var permuted judge
+	if p.Permutes() {
+		whole, free := p.Unfolded("").NewModel()
+		defer free()
+		permuted = judge{t, space, whole.NewExpander()}
+		o.Assumptions, o.Judge = nil, permuted
+	}
 	var last search.Outcome
 	run, err := ctl.CheckAll(ctx, space, formulas, o, func(i int, result ctl.Result) error {
 		finishing, done := t.Finishing(ctx)
 		own, err := p.Member(finishing, members[i])
+		if err == nil {
+			last = outcomeOf(own, p.Numbering(members[i]).Inverse(), space, result)
+		}
+		if err == nil && result.Run != nil && result.Run.Choices != nil {
+			last.Run, err = permuted.unfold(finishing, last.Run, result.Run.Choices)
+		}
 		if done(); err != nil {
 			return err
 		}
-		last = outcomeOf(own, p.Numbering(members[i]).Inverse(), space, result)
 		return t.Answer(ctx, members[i], space, last)
 	})
 	finding, stopped := errors.AsType[*product.Finding](err)

@@ -2,20 +2,17 @@ package ltl
 
 // Under fairness to actions, a graph of representatives cannot be searched as a plain product: its edges rename the
 // processes. So the producer builds the product without that fairness, and each component of it that might accept is
-// judged by package cycle, on edges that carry their permutations. Meanwhile a probe searches the states themselves.
+// judged by package threads, on edges that carry their permutations. Meanwhile a probe searches the states themselves.
 
 import (
 	"context"
-	"encoding/binary"
 	"slices"
 
-	"pmc/automaton"
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/search"
+	"pmc/engine/internal/search/threads"
 	"pmc/engine/internal/witness"
-	"pmc/graph"
 	"pmc/internal/fair"
-	"pmc/internal/scc"
 	"pmc/product"
 	"pmc/statespace"
 	"pmc/swarm"
@@ -24,9 +21,10 @@ import (
 // A threaded is the search of the representatives of a problem with fairness to actions.
 type threaded struct {
 	*emptiness
-	*annotator
-	whole *problem.Problem // without the representatives
-	probe *search.Search   // nil once it has ended
+	whole    *problem.Problem    // without the representatives
+	expander statespace.Expander // of that
+	judge    *threads.Judge
+	probe    *search.Search // nil once it has ended
 }
 
 func searchThreads(ctx context.Context, t *search.Task, space *product.Space) (search.Outcome, error) {
@@ -39,7 +37,8 @@ func searchThreads(ctx context.Context, t *search.Task, space *product.Space) (s
 	defer s.close()
 	model, free := s.whole.NewModel()
 	defer free()
-	s.annotator = newAnnotator(t.Problem, model)
+	s.expander = model.NewExpander()
+	s.judge = threads.NewJudge(t, space, s.expander, t.Problem.Bad, nil)
 	probing := t.On(s.whole)
 	probing.Monitor = search.NewMonitor(t.Options)
 	probe := search.Start(ctx, probing, search.Exact(probeAlone))
@@ -138,53 +137,20 @@ func (s *threaded) check(ctx context.Context) (*problem.Run, error) {
 	return nil, nil
 }
 
-func (s *threaded) checkView(ctx context.Context, view *product.View) (run *problem.Run, failure error) {
-	var edges []graph.Edge
-	var targets []graph.State
-	successors := func(state graph.State) (_ []graph.State, err error) {
-		edges, err = view.Cursor(0).Successors(state, edges[:0])
-		targets = targets[:0]
-		for _, e := range edges {
-			targets = append(targets, e.To)
-		}
-		return targets, err
+func (s *threaded) checkView(ctx context.Context, view *product.View) (*problem.Run, error) {
+	found, err := s.judge.Find(ctx, view)
+	if found == nil {
+		return nil, err
 	}
-	searching, stop := context.WithCancel(ctx)
-	defer stop()
-	var candidate []product.Pair
-	err := scc.Search(searching, scc.Graph[graph.State]{Roots: slices.Values(view.Roots()), Successors: successors}, func(c scc.Component[graph.State]) {
-		if searching.Err() != nil || len(c.States) == 1 && !loops(view, c.States[0]) {
-			return
-		}
-		candidate = candidate[:0]
-		for _, state := range c.States {
-			candidate = append(candidate, view.Pair(state))
-		}
-		if run, failure = s.judge(ctx, candidate); run != nil || failure != nil {
-			stop()
-		}
-	})
-	if run != nil || failure != nil {
-		return run, failure
+	ctx, done := s.Finishing(ctx)
+	defer done()
+	path, err := s.product.PathTo(ctx, found.Has)
+	if err != nil {
+		return nil, err
 	}
-	return nil, err
-}
-
-func loops(view *product.View, state graph.State) bool {
-	edges, err := view.Cursor(0).Successors(state, nil)
-	return err != nil || slices.ContainsFunc(edges, func(e graph.Edge) bool { return e.To == state })
-}
-
-// keyOf returns the text by which a pair is looked up.
-func keyOf(key, state []byte, q uint32) []byte {
-	return binary.LittleEndian.AppendUint32(append(key[:0], state...), q)
-}
-
-// marksKey returns the text by which some marks are looked up.
-func marksKey(key []byte, marks []automaton.Marks) []byte {
-	key = key[:0]
-	for _, word := range marks {
-		key = binary.LittleEndian.AppendUint64(key, uint64(word))
+	_, choices, err := found.From(ctx, path[len(path)-1])
+	if err != nil {
+		return nil, err
 	}
-	return key
+	return s.Problem.Unfold(ctx, s.whole, s.expander, s.modelStates(path, nil), choices)
 }
