@@ -53,7 +53,7 @@ func FindPartial(ctx context.Context, m *ir.Machine, budget int) (*Partial, erro
 		return nil, err
 	}
 	p, kept, left := &Partial{}, *facts, []*Spoiler(nil)
-	leaveOut := func(is func(summary.Fact) bool) (any bool) {
+	leaveOut := func(is func(summary.Fact) bool) bool {
 		before := len(kept.Facts)
 		kept.Facts = slices.DeleteFunc(slices.Clone(kept.Facts), func(f summary.Fact) bool { return !f.Pin && is(f) })
 		return len(kept.Facts) < before

@@ -129,7 +129,7 @@ func TestSearchesOfSetsAgreeWithThePlainOne(t *testing.T) {
 						if want = cmp.Or(want, got.Verdict); got.Verdict != want {
 							t.Fatalf("seed %d, %s: %s with %s and %+v, but %s without\n%s", seed, property, got.Verdict, o.Algorithm, got.Reduction, want, s.text)
 						}
-						used[fmt.Sprint(o.Algorithm, " as ", got.Setup.Algorithm, " ", got.Verdict)]++
+						used[fmt.Sprint(o.Algorithm, " as ", got.Algorithm, " ", got.Verdict)]++
 						if strings.Contains(got.Reduction.Reason, "divided where") {
 							used["divided"]++
 						}
