@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"pmc/graph"
+	"pmc/internal/occupancy"
 	"pmc/internal/splitmix"
 )
 
@@ -79,18 +80,28 @@ func newWorker(s *Swarm, id int, o Options) *worker {
 
 // run takes steps until there are none left or ctx ends. It returns errDecided if it finds the answer.
 func (w *worker) run(ctx context.Context, steps int64) error {
+	occupancy.Begin()
+	defer occupancy.End()
 	for ; steps > 0 && !ended(ctx); steps -= listenEvery {
 		if err := w.advance(min(steps, listenEvery)); err != nil {
 			return err
 		}
-		// The holder of the lock may be without a core.
-		if w.stalled > yieldsBeforeSleep*listenEvery {
-			time.Sleep(50 * time.Microsecond)
-		} else if w.stalled > 0 {
-			runtime.Gosched()
+		if w.stalled > 0 {
+			w.giveWay()
 		}
 	}
 	return nil
+}
+
+// giveWay is for a worker that is blocked: the holder of the lock may be without a core.
+func (w *worker) giveWay() {
+	occupancy.End()
+	defer occupancy.Begin()
+	if w.stalled > yieldsBeforeSleep*listenEvery {
+		time.Sleep(50 * time.Microsecond)
+	} else {
+		runtime.Gosched()
+	}
 }
 
 // advance takes the given number of steps, unless the search ends.

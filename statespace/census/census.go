@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"pmc/internal/occupancy"
 	"pmc/internal/offheap"
 	"pmc/statespace/ir"
 	"pmc/statespace/ranges"
@@ -235,6 +236,8 @@ func (r *round) run(ctx context.Context) (map[int]float64, error) {
 	for i := range scanners {
 		workers.Go(func() error {
 			return offheap.Guard(func() error {
+				occupancy.Begin()
+				defer occupancy.End()
 				s := r.newScanner(ctx, r.budget/len(scanners))
 				scanners[i] = s
 				for at, more := i, true; at < r.size && more; at += len(scanners) {

@@ -13,6 +13,7 @@ import (
 	"pmc/engine/internal/search"
 	"pmc/engine/internal/witness"
 	"pmc/hunt"
+	"pmc/internal/occupancy"
 	"pmc/statespace"
 )
 
@@ -121,6 +122,8 @@ func (p *probes) firstHit(ctx context.Context, steps uint64) (*hunt.Hit, error) 
 	for i, probe := range p.all {
 		group.Go(func() error {
 			return bug.Guard(func() (err error) {
+				occupancy.Begin()
+				defer occupancy.End()
 				hits[i], err = probe.Dive(ctx, steps)
 				return err
 			})
