@@ -19,6 +19,7 @@ type Array[T any] struct {
 	segments [64]unsafe.Pointer // written once each, under mu; read atomically
 	mu       sync.Mutex
 	blocks   []Block[T]
+	toucher  toucher
 }
 
 // At returns the address of element i.
@@ -76,6 +77,7 @@ func (a *Array[T]) Free() {
 		a.blocks[i].Free()
 	}
 	a.blocks, a.segments = nil, [64]unsafe.Pointer{}
+	a.toucher.next.Store(0)
 }
 
 // KnownSlice is Slice for elements that are known, and known to be adjacent.

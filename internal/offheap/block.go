@@ -41,6 +41,7 @@ func NewBlock[T any](n int, sparse bool) Block[T] {
 	if huge {
 		data = mapping[-uintptr(unsafe.Pointer(&mapping[0]))%HugePage:][:size]
 		adviseHuge(data)
+		spread(data)
 	}
 	return Block[T]{Items: unsafe.Slice((*T)(unsafe.Pointer(&data[0])), n), mapping: mapping}
 }

@@ -15,9 +15,10 @@ const pageBits = 20
 // Its pages are all of one size, so finding an element takes a shift where an Array needs a logarithm, which on some
 // processors costs several times as much. In return it maps megabytes even if it holds one element.
 type Paged[T any] struct {
-	pages  [1 << (32 - pageBits)]unsafe.Pointer // written once each, under mu; read atomically
-	mu     sync.Mutex
-	blocks []Block[T]
+	pages   [1 << (32 - pageBits)]unsafe.Pointer // written once each, under mu; read atomically
+	mu      sync.Mutex
+	blocks  []Block[T]
+	toucher toucher
 }
 
 // At returns the address of element i.
@@ -37,6 +38,13 @@ func (a *Paged[T]) Known(i uint32) *T {
 func (a *Paged[T]) Reserve(n uint64) {
 	for i := uint64(0); i < min(n, 1<<32); i += 1 << pageBits {
 		a.At(uint32(i))
+	}
+}
+
+// TouchAhead is as for an Array.
+func (a *Paged[T]) TouchAhead(i uint64) {
+	if at, due := a.toucher.dueOnceLarge(i, unsafe.Sizeof(*new(T))); due && at < 1<<32 {
+		touch(unsafe.Pointer(a.At(uint32(at))))
 	}
 }
 
@@ -61,4 +69,5 @@ func (a *Paged[T]) Free() {
 	}
 	a.blocks = nil
 	clear(a.pages[:])
+	a.toucher.next.Store(0)
 }

@@ -18,6 +18,7 @@ type Rows struct {
 	ready    atomic.Uint64      // bit k is set if segment k exists
 	mu       sync.Mutex
 	blocks   []Block[byte]
+	toucher  toucher
 }
 
 // Prepare makes row i usable, and all that share its aligned group of 256. It must happen before their use.
@@ -53,6 +54,7 @@ func (r *Rows) Free() {
 	}
 	r.blocks, r.segments = nil, [64]unsafe.Pointer{}
 	r.ready.Store(0)
+	r.toucher.next.Store(0)
 }
 
 // Run returns n rows from row i on, laid end to end. They must lie in one aligned group of 256.
