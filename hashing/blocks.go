@@ -22,13 +22,16 @@ func NewReaders(clients []Client) []*Reader {
 		if numbers.next != numbers.end {
 			ends[int(numbers.next/idBlock)] = int(numbers.next % idBlock)
 		}
+		for unused := numbers.end; unused < numbers.runEnd; unused += idBlock {
+			ends[int(unused/idBlock)] = 0
+		}
 		readers[i] = &Reader{client: client, ends: ends}
 	}
 	return readers
 }
 
-// Block returns the states of a block below the store's bound, laid end to end. The caller must not change them,
-// and they are valid until the next call.
+// Block returns the states of a block below the store's bound, laid end to end; there may be none. The caller must
+// not change them, and they are valid until the next call.
 func (r *Reader) Block(block int) []byte {
 	n, partial := r.ends[block]
 	if !partial {

@@ -9,8 +9,9 @@ import (
 	"pmc/internal/prefetch"
 )
 
-// idBlock is how many numbers a client takes at a time.
-const idBlock = 256
+// A client takes numbers in blocks of idBlock. It takes one more block at a time for every runStep numbers that are
+// given out, up to longestRun, so that in a large search the clients seldom meet at the counter.
+const idBlock, runStep, longestRun = 256, 1 << 19, 8
 
 // noID is the number of no state.
 const noID = ^StateID(0)
@@ -20,6 +21,7 @@ type Exact struct {
 	index
 	room    func() uint64 // nil if the store is not confined
 	refused atomic.Bool   // room was too small for a growth
+	loose   atomic.Uint64 // raised, in strides, before taken is
 	_       [64]byte      // keeps the line below away from what every look-up reads
 	taken   atomic.Uint64 // numbers given to clients
 }
@@ -37,11 +39,18 @@ func (s *Exact) NewClient() Client { return &exactClient{store: s} }
 // Bound implements Store.
 func (s *Exact) Bound() StateID { return StateID(min(s.taken.Load(), math.MaxUint32)) }
 
+// LooseBound is at least Bound, and up to a sixteenth more. It seldom changes, so many cores can ask for it often.
+func (s *Exact) LooseBound() StateID { return StateID(min(s.loose.Load(), math.MaxUint32)) }
+
 // State returns a stored state, which the caller must not change. It is safe for concurrent use.
 func (s *Exact) State(id StateID) []byte { return s.states.Row(uint64(id)) }
 
 // Confine implements Store.
 func (s *Exact) Confine(room func() uint64) { s.room = room }
+
+// GrowOn lets the store grow on so many goroutines, even if fewer clients are at work.
+// It must be called before the first client is made.
+func (s *Exact) GrowOn(goroutines int) { s.movers = goroutines }
 
 // WasRefused reports whether the store has put off a growth for lack of memory. It fills up soon after that.
 func (s *Exact) WasRefused() bool { return s.refused.Load() }
@@ -67,7 +76,8 @@ const (
 // settle. None waits for memory that the one before has not asked for.
 type exactClient struct {
 	store     *Exact
-	next, end StateID // the client's unused numbers
+	next, end StateID // the unused numbers of the client's block
+	runEnd    StateID // its further blocks lie between end and this
 	ids       []StateID
 	fresh     []uint32
 	probes    []probe
@@ -246,29 +256,46 @@ func (c *exactClient) findOrTake(t *table, b *bucket, tag uint64, state []byte, 
 	return noID
 }
 
+// takeNumbers gives the client its next block.
 func (c *exactClient) takeNumbers() error {
+	if c.end == c.runEnd {
+		if err := c.takeRun(); err != nil {
+			return err
+		}
+	}
+	c.next, c.end = c.end, c.end+idBlock
+	for rows, id := &c.store.states, c.next; id < c.end && rows.Size <= 64; id += StateID(64 / rows.Size) {
+		prefetch.LineToWrite(rows.First(uint64(id))) // each swap in a bucket waits for the row before it
+	}
+	return nil
+}
+
+func (c *exactClient) takeRun() error {
 	s := c.store
 	// The rows come first: if there is no memory for them, every block below the bound can still be read.
-	var end uint64
-	for taken := false; !taken; taken = s.taken.CompareAndSwap(end-idBlock, end) {
-		if end = s.taken.Load() + idBlock; end >= math.MaxUint32 {
+	var start, end uint64
+	for taken := false; !taken; taken = s.taken.CompareAndSwap(start, end) {
+		start = s.taken.Load()
+		if end = start + idBlock*min(1+start/runStep, longestRun); end >= math.MaxUint32 {
 			return ErrFull
 		}
+		s.states.Prepare(start)
 		s.states.Prepare(end - 1)
+		for loose := s.loose.Load(); loose < end; loose = s.loose.Load() {
+			s.loose.CompareAndSwap(loose, end+end/16)
+		}
 	}
-	c.next, c.end = StateID(end-idBlock), StateID(end)
-	for id := end - idBlock; id < end && s.states.Size <= 64; id += uint64(64 / s.states.Size) {
-		prefetch.LineToWrite(s.states.First(id)) // each swap in a bucket waits for the row before it
-	}
+	c.next, c.end, c.runEnd = StateID(start), StateID(start), StateID(end)
+	s.states.TouchAhead(end)
 	// A growth adds as much memory as the table has. Without room for that, the table fills up further.
 	const smallStep, askEvery = 1 << 20, 16 * idBlock
-	switch t := s.newest(); {
+	switch t, ask := s.newest(), start/askEvery != end/askEvery; {
 	case end <= t.places()/4*3:
-	case s.room == nil || t.bytes() <= smallStep || end%askEvery == 0 && s.room() > t.bytes():
+	case s.room == nil || t.bytes() <= smallStep || ask && s.room() > t.bytes():
 		s.outgrow(t)
 	case end > t.places()/8*7:
 		return ErrNoRoom
-	case end%askEvery == 0:
+	case ask:
 		s.refused.Store(true)
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"pmc/internal/occupancy"
 	"pmc/internal/offheap"
 )
 
@@ -17,6 +18,7 @@ import (
 // A late client may still touch an old table, which therefore gives back its memory but keeps its addresses.
 type index struct {
 	states offheap.Rows // by number; a row is written before a bucket holds its number, and never after
+	movers int          // the goroutines that a growth may use besides those of other clients; set before the first client
 
 	current [shards]atomic.Pointer[table] // nil while the shard moves
 	locks   [shards]sync.Mutex
@@ -29,7 +31,8 @@ type index struct {
 // A growth is the move of all shards to a larger table.
 type growth struct {
 	from, to *table
-	claimed  atomic.Uint64 // shards that a client has taken on
+	claimed  atomic.Uint64   // shards that a client has taken on
+	filling  offheap.Filling // of to
 
 	moved  [shards]bool
 	prefix uint64 // all shards below it have moved
@@ -56,31 +59,51 @@ func (x *index) tableOf(shard uint64) *table {
 		return t
 	}
 	x.help()
+	occupancy.End()
+	defer occupancy.Begin()
 	x.locks[shard].Lock()
 	defer x.locks[shard].Unlock()
 	return x.current[shard].Load()
 }
 
 // outgrow starts the growth that replaces t, unless it has started, and takes part in it.
+//
+// Workers that have nothing to look up do not come to help, and in a thin search those are most. So a large growth
+// brings goroutines of its own for their cores. These end before the call does.
 func (x *index) outgrow(t *table) {
-	x.start(t)
+	const large = 1 << 20 // bytes, whose move takes far longer than to wake a core
+	var movers sync.WaitGroup
+	defer movers.Wait()
+	if x.start(t) && t.bytes() >= large {
+		for range x.movers - 1 {
+			movers.Go(func() {
+				occupancy.Begin()
+				defer occupancy.End()
+				x.help()
+			})
+		}
+	}
 	x.help()
 }
 
-func (x *index) start(t *table) {
+// start reports whether the caller has started the growth.
+func (x *index) start(t *table) bool {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	if last := x.growth.Load(); last.to == t && last.prefix == shards {
-		next := newTable(2 * t.width)
-		x.tables = append(x.tables, next)
-		x.growth.Store(&growth{from: t, to: next})
+	if last := x.growth.Load(); last.to != t || last.prefix < shards {
+		return false
 	}
+	next := newTable(2 * t.width)
+	x.tables = append(x.tables, next)
+	x.growth.Store(&growth{from: t, to: next})
+	return true
 }
 
 // help moves shards for as long as there are some that no client has taken on.
 func (x *index) help() {
 	for g := x.growth.Load(); g.claimed.Load() < shards; {
 		if shard := g.claimed.Add(1) - 1; shard < shards {
+			g.to.block.TouchAhead(&g.filling, (shard+1)*g.to.width-1)
 			x.move(g, shard)
 			x.retire(g, shard)
 		}

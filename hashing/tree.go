@@ -47,6 +47,12 @@ func (t *Tree) NewClient() Client {
 // Bound implements Store.
 func (t *Tree) Bound() StateID { return t.roots.Bound() }
 
+// LooseBound is as for an [Exact].
+func (t *Tree) LooseBound() StateID { return t.roots.LooseBound() }
+
+// GrowOn is as for an [Exact].
+func (t *Tree) GrowOn(goroutines int) { t.each(func(s *Exact) { s.GrowOn(goroutines) }) }
+
 // Confine implements Store.
 func (t *Tree) Confine(room func() uint64) { t.each(func(s *Exact) { s.Confine(room) }) }
 
