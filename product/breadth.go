@@ -23,6 +23,11 @@ func (b *BreadthFirst) Seek(flags statespace.Flags, atoms automaton.Letter) {
 	b.search.goal.Flags, b.search.goal.Atoms = flags, atoms
 }
 
+// RunAhead says whether, from the next level on, workers may go on without waiting for each other where the levels are
+// thin. The same states are found, each once. But a round may then span many levels, Depth is an estimate, and paths
+// need not be shortest. It changes nothing for one worker, or for the first 16,384 states.
+func (b *BreadthFirst) RunAhead(allowed bool) { b.search.frontier.mayOpen = allowed }
+
 // Round expands some states of one level: a fraction of those so far, and at most a few hundredths of a second's worth.
 // It ends early once enough, if it is not nil, returns true; all workers ask that after each batch. A state that meets
 // a goal without Each is returned as a *Finding. After an error, only PathTo and Close may be called.
@@ -31,7 +36,7 @@ func (b *BreadthFirst) Round(ctx context.Context, enough func() bool) error {
 }
 
 // Expanded returns how many states are expanded.
-func (b *BreadthFirst) Expanded() uint64 { return b.search.expanded.Load() }
+func (b *BreadthFirst) Expanded() uint64 { return b.search.expanded() }
 
 // Waiting returns how many states are found and not yet expanded. The search is complete when there are none.
 func (b *BreadthFirst) Waiting() uint64 { return b.search.frontier.waiting() }

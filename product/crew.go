@@ -9,7 +9,7 @@ import (
 
 // patience is how long a goroutine of a crew stays awake while it waits. To wake one takes a good part of that,
 // which is longer than a thin level lasts.
-const patience = 200 * time.Microsecond
+const patience = 400 * time.Microsecond
 
 // A crew helps one goroutine, its leader, with one short job after another. Only the leader calls its methods.
 // The channels order all accesses: what the leader wrote before a job is seen by the helpers, and what they wrote is
@@ -63,17 +63,29 @@ func (c *crew) dismiss() {
 	c.helpers = nil
 }
 
-// await receives from a channel. It polls before it sleeps, and meanwhile leaves its core to any goroutine that needs one.
+// await receives from a channel. It polls before it sleeps.
 func await[T any](c <-chan T) T {
-	const polls = 256
-	for start := time.Now(); time.Since(start) < patience; runtime.Gosched() {
-		for range polls {
-			select {
-			case value := <-c:
-				return value
-			default:
-			}
+	for range polls {
+		select {
+		case value := <-c:
+			return value
+		default:
 		}
 	}
 	return <-c
+}
+
+// polls yields until patience is over, and meanwhile leaves its core to any goroutine that needs one. The time of those
+// does not count, so the core is still awake for a while when they have ended.
+func polls(yield func(struct{}) bool) {
+	const inARow = 256
+	for polled := time.Duration(0); polled < patience; runtime.Gosched() {
+		start := time.Now()
+		for range inARow {
+			if !yield(struct{}{}) {
+				return
+			}
+		}
+		polled += max(time.Since(start), time.Microsecond) // the clock may be coarse
+	}
 }

@@ -2,13 +2,10 @@ package product
 
 import (
 	"context"
-	"sync/atomic"
 
 	"pmc/automaton"
 	"pmc/hashing"
-	"pmc/internal/bitmap"
 	"pmc/internal/offheap"
-	"pmc/internal/prefetch"
 )
 
 // A cycleSearch is one worker of a plain parallel cycle search, with two shared bits a state.
@@ -16,18 +13,21 @@ import (
 // A worker removes a state once all its successors are removed, so a removed state reaches no cycle. A worker that
 // meets its own stack, or a state that is known to reach a cycle, knows the same of its whole stack. Neither fact
 // depends on the order in which it was found, so workers need not agree on one, and none waits for another.
+//
+// No set says which states are on the stack, since that would take a bit for each state and worker. A frame stays only
+// at its first successor that reaches a cycle, so a stack that has come round goes on repeating itself. The search
+// notices when the top equals the frame halfway up, as in Floyd's method, at no more than twice the depth.
 type cycleSearch struct {
 	*trimming
-	worker  *worker
-	stack   offheap.Array[cycleFrame]
-	onStack bitmap.Fixed[uint64]
-	// removed holds the pairs that the worker knows to be no members, and unpublished those that it has yet to remove
-	// from the shared set. So it seldom waits for a line that another core has, and then for many at once.
-	removed     bitmap.Fixed[uint64]
-	unpublished []uint64
-	marked      [automaton.MaxSets]uint64 // members seen with each mark
-	failure     error
-	_           [64]byte
+	removals removals // from members
+	worker   *worker
+	stack    offheap.Array[cycleFrame]
+	marked   [automaton.MaxSets]uint64 // members seen with each mark
+	// salt chooses the successor of each state at which the worker starts. In one order, workers that meet would
+	// stay together and repeat each other's work.
+	salt    uint32
+	failure error
+	_       [64]byte
 }
 
 // pollEvery is how many steps of a search pass between two looks at its context.
@@ -35,7 +35,7 @@ const pollEvery = 1 << 12
 
 type cycleFrame struct {
 	pair       Pair
-	move, edge uint32 // the successors before this one are removed
+	move, edge uint32 // the successors before this one, in the worker's order, are removed
 }
 
 // edges returns those of an expanded state. If they have to be computed again and that fails, it returns none,
@@ -72,21 +72,20 @@ func (s *cycleSearch) decide(ctx context.Context, root Pair) error {
 				return ctx.Err()
 			}
 		}
+		s.product.simulation.spend(1)
 		next, found := s.nextMember(&top)
 		if !found {
-			s.remove(s.number(top.pair))
+			s.removals.remove(s.number(top.pair))
 			if depth == 0 {
 				return nil
 			}
 			depth--
 			top = *s.stack.Known(depth)
-			s.onStack.Remove(s.number(top.pair))
 			continue
 		}
 		*s.stack.At(depth) = top
-		s.onStack.Add(s.number(top.pair))
 		depth++
-		if n := s.number(next); s.cyclic.Has(n) || s.onStack.Has(n) {
+		if next == s.stack.Known(depth/2).pair || s.cyclic.Has(s.number(next)) {
 			s.markCyclic(depth)
 			return nil
 		}
@@ -98,15 +97,22 @@ func (s *cycleSearch) decide(ctx context.Context, root Pair) error {
 func (s *cycleSearch) nextMember(f *cycleFrame) (Pair, bool) {
 	e := s.edges(f.pair.Model)
 	moves := s.worker.moves.From(f.pair.Automaton, e.letter)
+	degree := uint32(len(e.successors))
+	first := uint32(uint64((uint32(f.pair.Model)+1)*s.salt) * uint64(degree) >> 32)
 	for ; int(f.move) < len(moves); f.move, f.edge = f.move+1, 0 {
 		to := moves[f.move].To
 		column := s.columns[to]
 		if column < 0 {
 			continue
 		}
-		for i, id := range e.successors[min(int(f.edge), len(e.successors)):] {
-			if n := uint64(id)*s.width + uint64(column); !s.removed.Has(n) && s.remaining(n)>>(n%64)&1 != 0 {
-				f.edge += uint32(i)
+		for edge := f.edge; edge < degree; edge++ {
+			at := first + edge
+			if at >= degree {
+				at -= degree
+			}
+			id := e.successors[at]
+			if n := uint64(id)*s.width + uint64(column); !s.removals.knows(n) && s.removals.remaining(n)>>(n%64)&1 != 0 {
+				f.edge = edge
 				return Pair{id, to}, true
 			}
 		}
@@ -114,39 +120,10 @@ func (s *cycleSearch) nextMember(f *cycleFrame) (Pair, bool) {
 	return Pair{}, false
 }
 
-// remaining returns the members in the word of a pair. No pair becomes a member again, so it remembers the others.
-func (s *cycleSearch) remaining(n uint64) uint64 {
-	removed := s.removed.Word(n)
-	*removed |= ^atomic.LoadUint64(s.members.Word(n))
-	return ^*removed
-}
-
-func (s *cycleSearch) remove(n uint64) {
-	const batch = 128
-	s.removed.Add(n)
-	if s.unpublished = append(s.unpublished, n); len(s.unpublished) == batch {
-		s.publish()
-	}
-}
-
-func (s *cycleSearch) publish() {
-	for _, n := range s.unpublished {
-		prefetch.LineToWrite(s.members.Word(n))
-	}
-	for _, n := range s.unpublished {
-		if s.members.Has(n) {
-			atomic.AndUint64(s.members.Word(n), ^*s.removed.Word(n))
-		}
-	}
-	s.unpublished = s.unpublished[:0]
-}
-
 // markCyclic records that all the states on the stack reach a cycle, and empties it.
 func (s *cycleSearch) markCyclic(depth uint64) {
 	for i := range depth {
-		n := s.number(s.stack.Known(i).pair)
-		s.cyclic.Claim(n)
-		s.onStack.Remove(n)
+		s.cyclic.Claim(s.number(s.stack.Known(i).pair))
 	}
 	if !s.anyCycle.Load() {
 		s.anyCycle.Store(true)

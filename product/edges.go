@@ -131,6 +131,7 @@ func (c *edgeCache) refill(w *edgeWriter, size int) {
 		end := min(start+uint64(max(size, edgeBlock)), offheap.SegmentEnd(start))
 		if c.taken.CompareAndSwap(taken, end) {
 			w.unused, w.offset = c.words.Slice(start, int(end-start)), start
+			c.words.TouchAhead(end)
 			return
 		}
 	}

@@ -102,6 +102,14 @@ func (g *generator) state(id hashing.StateID) []byte {
 	return g.client.Load(nil, []hashing.StateID{id})
 }
 
+// newest returns the number of the last state that is new, or 0 if none is.
+func (x *expansion) newest() uint64 {
+	if len(x.fresh) == 0 {
+		return 0
+	}
+	return uint64(x.successors[x.fresh[len(x.fresh)-1]])
+}
+
 // finding describes source i.
 func (x *expansion) finding(i int) *Finding {
 	return &Finding{State: x.ids[i], Flags: x.sources[i].Flags, Letter: x.sources[i].Letter}

@@ -29,6 +29,7 @@ type joint struct {
 	stride  uint64
 
 	production *production // nil until there is a producer
+	simulation *simulation
 }
 
 // NewJoint is New for several automata. The products share the edges of the space, and their producers share one

@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"pmc/internal/occupancy"
 	"pmc/internal/offheap"
 )
 
@@ -28,15 +29,28 @@ func parallel(ctx context.Context, n int, work func(ctx context.Context, worker 
 const rangeSize = 8192
 
 // eachRange shares out the numbers below a bound among at most so many workers, the last ones first.
-func eachRange(ctx context.Context, workers int, bound uint64, work func(ctx context.Context, worker int, from, to uint64) error) error {
+func eachRange(ctx context.Context, workers int, bound uint64, work rangeWork) error {
+	return shareRanges(ctx, nil, workers, bound, work)
+}
+
+type rangeWork func(ctx context.Context, worker int, from, to uint64) error
+
+// shareRanges is eachRange with workers that may be simulated.
+func shareRanges(ctx context.Context, s *simulation, workers int, bound uint64, work rangeWork) error {
 	var left atomic.Int64
 	left.Store(int64((bound + rangeSize - 1) / rangeSize))
-	return parallel(ctx, min(workers, int(left.Load())), func(ctx context.Context, worker int) error {
+	share := func(ctx context.Context, worker int) error {
+		occupancy.Begin()
+		defer occupancy.End()
 		for i := left.Add(-1); i >= 0 && ctx.Err() == nil; i = left.Add(-1) {
 			if err := work(ctx, worker, uint64(i)*rangeSize, min(uint64(i+1)*rangeSize, bound)); err != nil {
 				return err
 			}
 		}
 		return ctx.Err()
-	})
+	}
+	if workers = min(workers, int(left.Load())); s != nil {
+		return s.run(workers, func(worker int) error { return share(ctx, worker) })
+	}
+	return parallel(ctx, workers, share)
 }

@@ -14,41 +14,6 @@ type Path []hashing.StateID
 
 var errNoPath = errors.New("product: no path leads to a state that the search had reached")
 
-// PathTo returns a path from the initial state to one that meets the goal: a shortest among those through
-// expanded states. It finds no new states, and may not be called during a search.
-func (p *Product) PathTo(ctx context.Context, goal func(Pair) bool) ([]Pair, error) {
-	var search bfs.Search[uint64]
-	defer search.Free()
-	w := p.workers[0]
-	w.reserve()
-	search.Start(p.bit(p.Initial()))
-	found, err := search.Run(ctx, func(bit uint64) (bool, error) {
-		pair := p.pair(bit)
-		if met := goal(pair); met || p.cache.node(pair.Model) == 0 {
-			return met, nil
-		}
-		e, err := w.edgesOf(pair.Model)
-		if err != nil {
-			return false, err
-		}
-		for _, m := range w.moves.From(pair.Automaton, e.letter) {
-			for _, id := range e.successors {
-				search.Reach(p.bit(Pair{id, m.To}))
-			}
-		}
-		return false, nil
-	})
-	if !found {
-		return nil, cmp.Or(err, errNoPath)
-	}
-	bits := search.PathTo(search.Current())
-	path := make([]Pair, len(bits))
-	for i, bit := range bits {
-		path[i] = p.pair(bit)
-	}
-	return path, nil
-}
-
 // PathTo returns a shortest path from the initial state to one that was found. The graph must keep edges or a tree.
 func (g *Graph) PathTo(ctx context.Context, to hashing.StateID) (Path, error) {
 	if g.options.Tree {

@@ -40,6 +40,9 @@ func (p *Product) NewProducer() *Producer {
 // edges that it has. With 0 there is no limit.
 func (r *Producer) LimitDepth(level uint64) { r.search.maxDepth = level }
 
+// RunAhead is as for a [BreadthFirst]. It holds for all the producers of a joint, and is not for use with LimitDepth.
+func (r *Producer) RunAhead(allowed bool) { r.search.frontier.mayOpen = allowed }
+
 // Close frees the producer's queues. The other producers of a joint then leave out its product.
 func (r *Producer) Close() {
 	if r.closed {
@@ -107,7 +110,7 @@ func (r *Producer) NeedsMemory() bool {
 }
 
 // Work returns how much the producer has done: about the number of model states that it has visited.
-func (r *Producer) Work() uint64 { return r.search.visited.Load() }
+func (r *Producer) Work() uint64 { return r.search.frontier.visited.total.Load() }
 
 // Waiting returns how many states the producer has found and not yet visited, in the units of Work.
 func (r *Producer) Waiting() uint64 { return r.search.frontier.waiting() }
@@ -119,7 +122,13 @@ func (r *Producer) Depth() uint64 { return r.search.frontier.depth() }
 func (r *Producer) CutOff() bool { return r.search.cutOff.Load() }
 
 // Parallelism returns how many goroutines the states that wait for the producer can keep busy.
-func (r *Producer) Parallelism() int { return r.search.frontier.workersFor(r.Waiting(), batchSize) }
+func (r *Producer) Parallelism() int {
+	f := r.search.frontier
+	if f.mayOpen && f.items >= shareFrom {
+		return f.workersFor(r.Waiting(), 2*leastBatch)
+	}
+	return f.workersFor(r.Waiting(), batchSize)
+}
 
 // Done reports whether the whole product is expanded.
 func (r *Producer) Done() bool {
@@ -135,7 +144,7 @@ func (r *Producer) Doomed() bool {
 
 // PathToDoom returns a shortest path into a terminal component of the automaton. Doomed must be true.
 func (r *Producer) PathToDoom(ctx context.Context) ([]Pair, error) {
-	return r.product.PathTo(ctx, func(pair Pair) bool {
+	return r.product.ParallelPathTo(ctx, func(pair Pair) bool {
 		set := step.SetOf(r.product.first + pair.Automaton)
 		return r.search.terminal[set.Group]&set.Members != 0
 	})

@@ -36,14 +36,12 @@ type production struct {
 	doomed      []atomic.Uint32 // by group, the terminal states that were reached
 	needsMemory atomic.Bool
 	cutOff      atomic.Bool
-	_           [64]byte
-	visited     atomic.Uint64 // items of the frontier
 }
 
 type productionWorker struct {
 	*worker
 	moves  step.UnionMoves
-	found  []frontierItem
+	claims claims
 	pushed []uint16 // by group, the states that it has put in the next level
 	_      [64]byte
 }
@@ -60,7 +58,7 @@ func (j *joint) newProduction() *production {
 	}
 	for _, w := range workers {
 		const padding = 32 // so that two workers never write one line
-		r.workers = append(r.workers, &productionWorker{worker: w, moves: j.union.NewMoves(), pushed: make([]uint16, groups, groups+padding)})
+		r.workers = append(r.workers, &productionWorker{worker: w, claims: claims{joint: j}, moves: j.union.NewMoves(), pushed: make([]uint16, groups, groups+padding)})
 	}
 	r.visitor = r.expand
 	for _, p := range j.products {
@@ -77,7 +75,9 @@ func (j *joint) newProduction() *production {
 	for group, members := range r.waiting {
 		start := step.StateSet{Group: uint16(group), Members: members}
 		r.noteTerminal(start)
-		r.frontier.push(0, r.reach(nil, []hashing.StateID{s.initial}, start))
+		c := claims{joint: j}
+		c.add([]hashing.StateID{s.initial}, start)
+		r.frontier.push(0, c.take())
 	}
 	return r
 }
@@ -106,8 +106,7 @@ func (r *production) complete() bool { return r.failure == nil && r.frontier.wai
 func (r *production) expand(_ context.Context, index int, batch []frontierItem) error {
 	const ahead = 8 // states between asking for edges and reading them
 	cache, w := &r.cache, r.workers[index]
-	r.visited.Add(uint64(len(batch)))
-	w.ids, w.found = w.ids[:0], w.found[:0]
+	w.ids = w.ids[:0]
 	if r.maxDepth > 0 && r.frontier.depth() > r.maxDepth {
 		all := len(batch)
 		if batch = slices.DeleteFunc(batch, func(item frontierItem) bool { return cache.node(item.model) == 0 }); len(batch) < all {
@@ -139,10 +138,11 @@ func (r *production) expand(_ context.Context, index int, batch []frontierItem) 
 		letter, successors := cache.read(cache.node(item.model))
 		r.follow(w, item.states, letter, successors)
 	}
-	for i := 0; i < len(w.found) && len(r.products) > 1; i++ {
-		w.pushed[w.found[i].states.Group] |= w.found[i].states.Members
+	found := w.claims.take()
+	for i := 0; i < len(found) && len(r.products) > 1; i++ {
+		w.pushed[found[i].states.Group] |= found[i].states.Members
 	}
-	r.frontier.push(index, w.found)
+	r.frontier.push(index, found)
 	return nil
 }
 
@@ -152,7 +152,7 @@ func (r *production) follow(w *productionWorker, states step.StateSet, letter au
 	}
 	for _, targets := range w.moves.After(states, letter) {
 		r.noteTerminal(targets)
-		w.found = r.reach(w.found, successors, targets)
+		w.claims.add(successors, targets)
 	}
 }
 
@@ -160,19 +160,4 @@ func (r *production) noteTerminal(set step.StateSet) {
 	if terminal := uint32(r.terminal[set.Group] & set.Members); terminal != 0 && terminal&^r.doomed[set.Group].Load() != 0 {
 		r.doomed[set.Group].Or(terminal)
 	}
-}
-
-// reach marks the pairs of some model states and automaton states as reached, and appends those that were not.
-func (j *joint) reach(found []frontierItem, models []hashing.StateID, states step.StateSet) []frontierItem {
-	for _, id := range models {
-		bit := uint64(id)*j.stride + uint64(states.Group)*step.GroupSize
-		word, wanted := j.reached.Word(bit), uint64(states.Members)<<(bit%64)
-		for old := atomic.LoadUint64(word); wanted&^old != 0; old = atomic.LoadUint64(word) {
-			if atomic.CompareAndSwapUint64(word, old, old|wanted) {
-				found = append(found, frontierItem{id, step.StateSet{Group: states.Group, Members: uint16(wanted &^ old >> (bit % 64))}})
-				break
-			}
-		}
-	}
-	return found
 }

@@ -3,7 +3,6 @@ package product
 import (
 	"context"
 	"errors"
-	"sync/atomic"
 
 	"pmc/automaton"
 	"pmc/hashing"
@@ -53,19 +52,17 @@ type reach struct {
 	keep     func(worker int, x expansion) error // if not nil, it is shown each batch that does not end the search
 	frontier *frontier[hashing.StateID]
 	visitor  visitor[hashing.StateID]       // r.visit, bound once so that a level allocates nothing
-	parents  offheap.Array[hashing.StateID] // written by the worker that found the state, read in later levels
+	parents  offheap.Array[hashing.StateID] // written by the worker that found the state, before it pushes that
 	found    []stateBuffer                  // by worker
 
 	// These are for Resume.
 	beforeLevel progress // of the latest that was begun
 	interrupted bool     // an error has ended a round, so some states may be stored and in no queue
 
-	// A round ends once expanded has reached roundEnd, or enough says so.
+	// A round ends once the count of expanded states has reached roundEnd, or enough says so.
 	roundEnd  uint64
 	enough    func() bool
 	roundOver func() bool // r.isRoundOver, bound once
-	_         [64]byte
-	expanded  atomic.Uint64
 }
 
 type progress struct {
@@ -97,7 +94,7 @@ func (r *reach) level(ctx context.Context) error { return r.frontier.level(ctx, 
 // round expands a part of one level.
 func (r *reach) round(ctx context.Context, enough func() bool) error {
 	const least, most = 2 * batchSize, 1 << 16 // for each worker
-	done, workers := r.expanded.Load(), uint64(r.workers)
+	done, workers := r.expanded(), uint64(r.workers)
 	r.roundEnd, r.enough = done+min(max(done/4, least*workers), most*workers), enough
 	if r.frontier.left == 0 {
 		r.beforeLevel = progress{r.Counts(), done}
@@ -107,12 +104,13 @@ func (r *reach) round(ctx context.Context, enough func() bool) error {
 	return err
 }
 
+func (r *reach) expanded() uint64 { return r.frontier.visited.total.Load() }
+
 func (r *reach) isRoundOver() bool {
-	return r.expanded.Load() >= r.roundEnd || r.enough != nil && r.enough()
+	return r.expanded() >= r.roundEnd || r.enough != nil && r.enough()
 }
 
 func (r *reach) visit(ctx context.Context, worker int, ids []hashing.StateID) error {
-	r.expanded.Add(uint64(len(ids)))
 	g := r.generators[worker]
 	return g.expand(ids, func(x expansion) error {
 		g.transitions.Add(uint64(len(x.successors)))
@@ -136,15 +134,15 @@ func (r *reach) visit(ctx context.Context, worker int, ids []hashing.StateID) er
 			found = append(found, x.successors[at])
 		}
 		r.found[worker].ids = found
-		r.frontier.push(worker, found)
 		if r.goal.Path {
 			r.recordParents(x)
 		}
+		r.frontier.push(worker, found)
 		return ctx.Err()
 	})
 }
 
-// meet may read the parents of an expanded state, which were all written in earlier levels.
+// meet may read the parents of an expanded state, each of which was written before its state was pushed.
 func (r *reach) meet(g *generator, finding *Finding) error {
 	if r.goal.Each == nil {
 		return finding
@@ -158,6 +156,7 @@ func (r *reach) meet(g *generator, finding *Finding) error {
 }
 
 func (r *reach) recordParents(x expansion) {
+	r.parents.TouchAhead(x.newest())
 	source := 0
 	for _, at := range x.fresh {
 		for at >= x.sources[source].End {

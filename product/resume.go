@@ -44,7 +44,7 @@ func (s *Space) Resume(ctx context.Context, other *BreadthFirst, goal Goal, embe
 	}
 	before, g := old.beforeLevel, s.generators[0]
 	r.beforeLevel = before
-	r.expanded.Store(before.expanded)
+	r.frontier.visited.total.Store(before.expanded)
 	g.transitions.Add(before.Transitions)
 	g.deadlocks.Add(before.Deadlocks)
 	g.faults.Add(before.Faults)
@@ -83,18 +83,18 @@ func (f *frontier[T]) resume(other *frontier[T], translate func(T) T) {
 	var batch []T
 	copyAll := func(queues []*queue[T]) {
 		for _, q := range queues {
-			for at := uint64(0); at < q.length; at += batchSize {
+			for at, length := uint64(0), q.length.Load(); at < length; at += batchSize {
 				batch = batch[:0]
-				for _, item := range q.items.Slice(at, int(min(q.length-at, batchSize))) {
+				for _, item := range q.items.Slice(at, int(min(length-at, batchSize))) {
 					batch = append(batch, translate(item))
 				}
 				f.push(0, batch)
 			}
 		}
 	}
-	f.next[0].length = 0
+	f.next[0].length.Store(0)
 	copyAll(other.now[:other.filled])
-	f.levels, f.items = other.levels-1, other.items-f.next[0].length
+	f.levels, f.items = other.levels-1, other.items-min(f.next[0].length.Load(), other.items)
 	f.begin(len(f.now))
 	f.writers = 1
 	copyAll(other.next[:other.writers])

@@ -2,9 +2,11 @@ package product
 
 import (
 	"fmt"
+	"runtime"
 
 	"pmc/automaton"
 	"pmc/hashing"
+	"pmc/internal/offheap"
 	"pmc/statespace"
 )
 
@@ -14,10 +16,18 @@ type Space struct {
 	store   hashing.Store
 	initial hashing.StateID
 	workers int
+	// looseBound is at least the bound of the store. Workers ask for it in every batch.
+	looseBound func() hashing.StateID
 
 	// There is a generator for each worker. With more than one worker, as many again follow for a Producer,
 	// so that it can run while the workers do. The slice never changes, since Counts may read it at any time.
 	generators []*generator
+}
+
+// A sharedStore has what many workers need, as the stores of package hashing do.
+type sharedStore interface {
+	LooseBound() hashing.StateID
+	GrowOn(goroutines int)
 }
 
 // Counts are the figures of a space.
@@ -42,6 +52,12 @@ func (f *Finding) Error() string {
 // NewSpace returns the space that holds only the initial state, in a store that must be empty.
 func NewSpace(model statespace.Model, store hashing.Store, workers int) (*Space, error) {
 	s := &Space{model: model, store: store, workers: workers, generators: make([]*generator, workers)}
+	s.looseBound = store.Bound
+	if shared, ok := store.(sharedStore); ok {
+		s.looseBound = shared.LooseBound
+		shared.GrowOn(min(workers, runtime.GOMAXPROCS(0)))
+	}
+	offheap.ShareAmong(workers)
 	if workers > 1 {
 		s.generators = make([]*generator, 2*workers)
 	}

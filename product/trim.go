@@ -49,7 +49,7 @@ func (p *Product) restrict(ctx context.Context, c automaton.Component, viewOf fu
 	p.workers[0].reserve()
 	t.cyclic = t.sets.Empty()
 	for i := range t.searches {
-		t.searches[i] = cycleSearch{trimming: t, worker: p.workers[i], onStack: t.sets.Empty(), removed: t.sets.Empty()}
+		t.searches[i] = cycleSearch{trimming: t, salt: uint32(i) * 0x9e3779b1, worker: p.workers[i], removals: newRemovals(t.members, mostCopies)}
 		defer t.searches[i].stack.Free()
 	}
 	if err := t.gather(ctx, t.members, 0); err != nil {
@@ -97,7 +97,7 @@ func (t *trimming) run(ctx context.Context, strong bool) (*View, error) {
 
 // eachRange shares out the numbers of the pairs in ranges whose ends are multiples of 64, the last ones first.
 func (t *trimming) eachRange(ctx context.Context, work func(ctx context.Context, s *cycleSearch, from, to uint64) error) error {
-	return eachRange(ctx, len(t.searches), t.bound, func(ctx context.Context, worker int, from, to uint64) error {
+	return shareRanges(ctx, t.product.simulation, len(t.searches), t.bound, func(ctx context.Context, worker int, from, to uint64) error {
 		s := &t.searches[worker]
 		t.pauses.enter()
 		defer t.pauses.leave()
@@ -117,6 +117,7 @@ func (t *trimming) gather(ctx context.Context, into bitmap.Fixed[uint64], wanted
 			if next := id + ahead; uint64(next)*t.width < to && slices.ContainsFunc(t.states, func(q int) bool { return p.hasReached(Pair{next, uint32(q)}) }) {
 				p.cache.prefetchEdges(p.cache.node(next))
 			}
+			p.simulation.spend(1)
 			expanded := p.cache.node(id) != 0
 			for _, q := range t.states {
 				if pair := (Pair{id, uint32(q)}); expanded && p.hasReached(pair) {
@@ -156,10 +157,10 @@ func (t *trimming) rarestSet() (rarest automaton.Marks) {
 // and memory is read in order.
 func (t *trimming) removeAcyclic(ctx context.Context, roots bitmap.Fixed[uint64]) error {
 	return t.eachRange(ctx, func(ctx context.Context, s *cycleSearch, from, to uint64) error {
-		defer s.publish()
+		defer s.removals.publish()
 		for end := to; end > from; {
 			first := end - 64
-			open := atomic.LoadUint64(roots.Word(first)) & s.remaining(first) &^ atomic.LoadUint64(t.cyclic.Word(first))
+			open := atomic.LoadUint64(roots.Word(first)) & s.removals.remaining(first) &^ atomic.LoadUint64(t.cyclic.Word(first))
 			if open == 0 {
 				end = first
 				t.prefetchWord(roots, first, from)

@@ -34,7 +34,7 @@ func (p *Product) newWorkers(generators []*generator) []*worker {
 // reserve extends the product's arrays over every number that the worker can have seen in the store.
 func (w *worker) reserve() {
 	p := w.product
-	if bound := p.space.store.Bound(); bound > w.reserved {
+	if bound := p.space.looseBound(); bound > w.reserved {
 		w.reserved = bound
 		p.cache.nodes.Reserve(uint64(bound))
 		p.reached.Reserve(uint64(bound) * p.stride)
@@ -48,6 +48,7 @@ func (w *worker) expand(visit func(*edges)) error {
 	p, g := w.product, w.generator
 	return g.expand(w.ids, func(x expansion) error {
 		w.reserve()
+		p.cache.nodes.TouchAhead(x.newest())
 		labels, err := w.labeller.of(x)
 		if err != nil {
 			return err

@@ -29,6 +29,10 @@ func (t *Task) Advance(ctx context.Context, b *product.BreadthFirst, enough func
 	return ctx.Err()
 }
 
+// MayRunAhead reports whether the workers of a breadth-first search may leave the order of the levels. A bound on
+// the depth needs that order, and so does the shortest path that is promised with the reductions off.
+func (t *Task) MayRunAhead() bool { return t.Options.Depth == 0 && !t.Options.NoReduce }
+
 // AtDepth reports whether the states that a search expands next are the last that Options.Depth allows.
 // They are looked at, and their steps only tell whether anything is cut off.
 func (t *Task) AtDepth(b *product.BreadthFirst) bool {

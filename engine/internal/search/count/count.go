@@ -21,6 +21,7 @@ func States(ctx context.Context, t *search.Task, space *product.Space) (search.O
 		return nil
 	}}
 	return t.BreadthFirst(ctx, space, goal, func(b *product.BreadthFirst) (search.Outcome, error) {
+		b.RunAhead(mayRunAhead(t))
 		for b.Waiting() > 0 {
 			if t.PastDepth(b) {
 				return t.Options.CutOff(), nil
@@ -38,6 +39,9 @@ func States(ctx context.Context, t *search.Task, space *product.Space) (search.O
 	})
 }
 
+// mayRunAhead keeps a count to the order of the levels if its progress is shown, so that the depth there is exact.
+func mayRunAhead(t *search.Task) bool { return t.Options.Depth == 0 && t.Options.Progress == nil }
+
 // Components returns the method that also counts the strongly connected components. The count may be read once the
 // method has returned Proved.
 func Components(count *uint64) search.SpaceMethod {
@@ -50,6 +54,7 @@ func Components(count *uint64) search.SpaceMethod {
 		defer p.Close()
 		producer := p.NewProducer()
 		defer producer.Close()
+		producer.RunAhead(mayRunAhead(t))
 		for !producer.Done() {
 			const turn = 1 << 16
 			before := producer.Work()

@@ -39,7 +39,7 @@ func (e *emptiness) leadTo(ctx context.Context, cycle []product.Pair) (answer, e
 	}
 	sorted := slices.Clone(cycle) // a map would take five times the memory
 	slices.SortFunc(sorted, byState)
-	path, err := e.product.PathTo(ctx, func(pair product.Pair) bool { _, on := slices.BinarySearchFunc(sorted, pair, byState); return on })
+	path, err := e.product.ParallelPathTo(ctx, func(pair product.Pair) bool { _, on := slices.BinarySearchFunc(sorted, pair, byState); return on })
 	if err != nil {
 		return answer{}, err
 	}

@@ -68,7 +68,7 @@ func onProduct(ctx context.Context, t *search.Task, space *product.Space, decide
 func (e *emptiness) pathToFault(ctx context.Context, finding *product.Finding) (search.Outcome, error) {
 	ctx, done := e.Finishing(ctx)
 	defer done()
-	path, err := e.product.PathTo(ctx, func(pair product.Pair) bool { return pair.Model == finding.State })
+	path, err := e.product.ParallelPathTo(ctx, func(pair product.Pair) bool { return pair.Model == finding.State })
 	if err != nil {
 		return search.Outcome{}, err
 	}
@@ -90,6 +90,7 @@ func newEmptiness(t *search.Task, space *product.Space, p *product.Product) *emp
 	e := &emptiness{Task: t, space: space, product: p, producer: p.NewProducer()}
 	e.producer.Tight = t.Monitor.Tight.Load
 	e.producer.LimitDepth(uint64(t.Options.Depth))
+	e.producer.RunAhead(t.MayRunAhead())
 	p.Turn = func(pairs uint64) { t.Spend(pairs / pairsPerState) }
 	return e
 }

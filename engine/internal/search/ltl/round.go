@@ -34,6 +34,9 @@ const (
 	// spareSteps are taken at a time on spare cores. They are so few that the workers hand the cores on to each other
 	// long before the Go scheduler would give one of them the producer's.
 	spareSteps = 1 << 11
+	// Cores stand idle while they pass from the producer to the swarm and back. So late in a search the swarm saves up
+	// its steps over several rounds, until each worker has so many, or an eighth of those so far.
+	worthATurn = 1 << 15
 )
 
 // A share is how many steps the swarm takes, over all its workers, for each state of the producer.
@@ -72,10 +75,13 @@ func (r *rounds) next(ctx context.Context) (answer, error) {
 	workers, before := r.Options.Workers, r.producer.Work()
 	goal := before + min(max(before, firstWork), mostWork*uint64(workers))
 	steps := max(int64(float64(goal)*r.share.usual)/int64(workers)-r.granted, 1)
+	if workers > 1 && steps < min(r.granted/8, worthATurn) && r.producer.Parallelism() > 1 {
+		steps = 0
+	}
 	r.granted += steps
 
 	run := r.together
-	if workers == 1 || r.swarm == nil {
+	if workers == 1 || r.swarm == nil || steps == 0 {
 		run = r.inTurn
 	}
 	r.producer.Reclaim()
@@ -95,10 +101,10 @@ func (r *rounds) next(ctx context.Context) (answer, error) {
 
 func (r *rounds) hasBadPrefix() bool { return r.untilBadPrefix && r.producer.Doomed() }
 
-// inTurn lets the producer work up to a goal, and then the swarm.
+// inTurn lets the producer work up to a goal, and then the swarm if it has steps.
 func (r *rounds) inTurn(ctx context.Context, goal uint64, steps int64) (swarm.Outcome, error) {
 	err := r.producer.Advance(ctx, r.Options.Workers, func() bool { return r.producer.Work() >= goal || r.endsEarly() })
-	if err != nil || r.swarm == nil || r.producer.Done() || r.hasBadPrefix() {
+	if err != nil || r.swarm == nil || steps == 0 || r.producer.Done() || r.hasBadPrefix() {
 		return swarm.Paused, err
 	}
 	return r.swarm.swarm.Run(ctx, steps)
@@ -137,6 +143,9 @@ func (r *rounds) together(ctx context.Context, goal uint64, steps int64) (outcom
 		return swarmErr
 	})
 	group.Go(func() error {
+		// A new goroutine waits at the core that made it, where the producer's idle helpers, which keep the other cores
+		// awake, do not look. They do take one that has yielded.
+		runtime.Gosched()
 		return cmp.Or(bug.Guard(func() error {
 			err := r.producer.Advance(running, (workers+1)/2, func() bool { return stopped.Load() || r.endsEarly() })
 			if err != nil {

@@ -144,7 +144,7 @@ func (s *threaded) checkView(ctx context.Context, view *product.View) (*problem.
 	}
 	ctx, done := s.Finishing(ctx)
 	defer done()
-	path, err := s.product.PathTo(ctx, found.Has)
+	path, err := s.product.ParallelPathTo(ctx, found.Has)
 	if err != nil {
 		return nil, err
 	}

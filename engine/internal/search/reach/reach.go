@@ -119,6 +119,7 @@ func (s *reachability) run(ctx context.Context, probes *probes) (search.Outcome,
 			s.near = s.search.Expanded()+s.search.Waiting() < probeStart
 		}
 		s.search.Seek(s.goal())
+		s.search.RunAhead(!s.near && s.MayRunAhead())
 		err := s.Advance(ctx, s.search, met, s.near)
 		levelEnded = err == nil && s.search.Depth() != level
 		if s.stop == nil || !s.near { // a run-time error that stops a joint search might count for any member
