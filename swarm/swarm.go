@@ -42,7 +42,7 @@ type WorkerStats struct {
 	Steps   int64 // turns of about constant work, including those spent waiting or announcing
 	States  int64 // states entered; nested searches count a state each time
 	Edges   int64 // edges followed
-	Skipped int64 // states never entered because another worker had removed them
+	Skipped int64 // states never entered because another worker had removed them; 0 in UF-SCC from the ninth worker on
 	Unwound int64 // states dropped from the stack because another worker had removed them
 	Depth   int64 // deepest stack
 	// Announced counts the removed components that the worker has named to the others. Where it removes small

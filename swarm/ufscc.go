@@ -5,7 +5,6 @@ import (
 
 	"pmc/automaton"
 	"pmc/graph"
-	"pmc/internal/bitmap"
 	"pmc/internal/prefetch"
 	"pmc/internal/splitmix"
 )
@@ -46,13 +45,13 @@ type ufscc struct {
 	samples int         // random states still to try before the ring
 	highest graph.State // of the states entered
 
-	reserved graph.State // the states below it have their memory in sets and in known
+	reserved graph.State // the states below it have their memory in sets
 	skipBit  uint        // see skipBit
 	nameAt   int64       // the step from which a trivial component is worth an announcement
 
 	path    path
 	entries stack[entry]
-	known   bitmap.Growing[graph.State] // states whose sets are on the path, or dead
+	known   knownStates
 }
 
 // samplesWhenOvertaken is how many random states a worker tries before it goes back to the ring.
@@ -68,6 +67,7 @@ type entry struct {
 func newUFSCC(w *worker, sets *unionFind, shy bool) *ufscc {
 	return &ufscc{
 		worker: w, sets: sets, roots: &w.roots, path: w.newPath(shy), skipBit: skipBit(w.id),
+		known:  knownStates{lean: w.id >= mostBitmaps},
 		leader: graph.None, seeking: graph.None, helping: graph.None,
 	}
 }
@@ -102,7 +102,7 @@ func (u *ufscc) step() event {
 		return u.declareTrivialDead()
 	case !ok:
 		return u.leave()
-	case u.sets.untouched(e.To) && !u.path.lookingAhead && *u.known.Word(e.To)>>(e.To%64)&1 == 0:
+	case u.sets.untouched(e.To) && !u.path.lookingAhead && !u.known.has(e.To):
 		u.take()
 		u.enter(e, e.To)
 		return proceeded
@@ -148,7 +148,6 @@ func (u *ufscc) load() error {
 func (u *ufscc) reserve(s graph.State) {
 	bound := min(uint64(s)+uint64(s)/16+1, uint64(graph.None))
 	u.sets.nodes.Reserve(bound)
-	u.known.Reserve(bound)
 	u.reserved = graph.State(bound)
 }
 
@@ -195,9 +194,9 @@ func (u *ufscc) follow(e graph.Edge) event {
 	case u.sets.dead(other):
 		u.take()
 		u.skip(e.To)
-	case u.known.Has(other) || u.known.Has(e.To):
+	case u.known.has(other) || u.known.has(e.To):
 		// One union a step: the edge comes up again until it lies inside the top set.
-		u.known.Add(e.To)
+		u.known.add(e.To, u.entries.size)
 		return u.merge()
 	case u.path.lookingAhead:
 		u.path.postpone()
@@ -213,22 +212,22 @@ func (u *ufscc) take() {
 	u.worker.stats.Edges++
 }
 
-// skip counts a dead state, the first time that it is met.
+// skip counts a dead state, the first time that it is met. A lean worker cannot tell that, and counts none.
 func (u *ufscc) skip(s graph.State) {
-	if u.scope == nil && !u.known.Has(s) {
-		u.known.Add(s)
+	if u.scope == nil && !u.known.lean && !u.known.has(s) {
+		u.known.add(s, u.entries.size)
 		u.worker.stats.Skipped++
 	}
 	u.sets.noteSkipped(s, u.skipBit)
 }
 
 func (u *ufscc) enter(e graph.Edge, leader graph.State) {
-	u.known.Add(e.To)
-	if leader != e.To {
-		u.known.Add(leader)
-	}
 	u.path.push(e.To)
 	u.entries.push(entry{u.path.depth(), e.Label, e.Marks})
+	u.known.add(e.To, u.entries.size)
+	if leader != e.To {
+		u.known.add(leader, u.entries.size)
+	}
 	u.leader, u.seeking = graph.None, graph.None
 	if e.To >= u.highest {
 		u.highest = e.To
@@ -254,14 +253,22 @@ func (u *ufscc) merge() event {
 		}
 		return blocked
 	}
-	u.entries.pop()
+	u.popEntry()
 	return u.learn(leader, has)
+}
+
+// popEntry forgets the top entry, and what the worker knows of its set.
+func (u *ufscc) popEntry() entry {
+	top := u.entries.pop()
+	u.known.cut(u.entries.size)
+	u.leader = graph.None
+	return top
 }
 
 // learn notes the leader and marks of the top set.
 func (u *ufscc) learn(leader graph.State, has automaton.Marks) event {
 	if leader != u.leader {
-		u.known.Add(leader)
+		u.known.add(leader, u.entries.size)
 	}
 	u.leader, u.has = leader, has
 	if v := u.refiner; v != nil {
@@ -363,8 +370,8 @@ func (u *ufscc) help(s graph.State) {
 
 // drop takes the top run, whose set is dead, off the path.
 func (u *ufscc) drop() event {
-	u.path.cut(u.entries.pop().depth - 1)
-	u.leader, u.seeking = graph.None, graph.None
+	u.path.cut(u.popEntry().depth - 1)
+	u.seeking = graph.None
 	if u.path.depth() == 0 {
 		return u.roots.settle()
 	}
@@ -391,12 +398,16 @@ func (u *ufscc) unwind() bool {
 	return u.unwinding
 }
 
-func (u *ufscc) visited(s graph.State) bool { return u.known.Has(s) }
+// visited may also be true of what other workers have met. A state that a lean worker has forgotten is closed, or does
+// not lead its set.
+func (u *ufscc) visited(s graph.State) bool {
+	return u.known.has(s) || u.known.lean && (u.sets.touch(s) != 0 || u.sets.closed(s))
+}
 
 func (u *ufscc) free() {
 	u.path.free()
 	u.entries.free()
-	u.known.Free()
+	u.known.free()
 	if u.refiner != nil {
 		u.refiner.free()
 	}
