@@ -9,7 +9,7 @@ import (
 )
 
 func small() []families.Instance {
-	var all []families.Instance
+	all := []families.Instance{families.AssemblyLine(2)}
 	for n := range 3 {
 		all = append(all, families.GiantSCC(1+2*n), families.SmallSCCs(1+n), families.EarlyBug(4+n),
 			families.FilterLock(2+n/2), families.TokenRing(2+2*n), families.Philosophers(2+3*n))

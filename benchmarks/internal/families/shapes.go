@@ -86,3 +86,38 @@ process Breaker {
 		States: count(1<<(2*combination)+2, traps, 0), SCCs: count(1, traps, 1),
 	}
 }
+
+// AssemblyLine is eight stations that hand on numbered parts, whose numbers start again after n, for n from 2 to 32,767.
+// It is deep and thin: a part takes 17 steps, and adds 3^8 states, so a level has 386 on average. The formula holds.
+func AssemblyLine(n int) Instance {
+	const stations, perPart = 8, 6561
+	text := fmt.Sprintf(`int made, shipped;
+channel %s;
+process Source {
+  state on;
+  init on;
+  trans on -> on { sync belt0!made; effect made = (made + 1) %% %d; };
+}
+process Sink {
+  state on;
+  init on;
+  trans on -> on { sync belt%d?shipped; };
+}
+`, numbered(stations+1, ", ", "belt%d"), n, stations) + each(stations, "", func(i int) string {
+		return fmt.Sprintf(`process Station%[1]d {
+  int part;
+  state idle, busy, done;
+  init idle;
+  trans
+    idle -> busy { sync belt%[1]d?part; },
+    busy -> done {},
+    done -> idle { sync belt%[2]d!part; effect part = 0; };
+}
+`, i, i+1)
+	})
+	return Instance{
+		Family: "assembly-line", Size: n, Text: text + system,
+		Formula: "G F (" + numbered(stations, " || ", "Station%d.busy") + ")", Verdict: engine.Holds,
+		States: perPart * uint64(n+1), SCCs: perPart + 1, // the states before the first part is shipped never come back
+	}
+}
