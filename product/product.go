@@ -98,10 +98,6 @@ func (p *Product) bit(pair Pair) uint64 {
 	return uint64(pair.Model)*p.stride + uint64(p.first+pair.Automaton)
 }
 
-func (p *Product) pair(bit uint64) Pair {
-	return Pair{hashing.StateID(bit / p.stride), uint32(bit%p.stride) - p.first}
-}
-
 // hasReached reports whether the producer, which must not be running, has found a pair.
 func (p *Product) hasReached(pair Pair) bool {
 	bit := p.bit(pair)
