@@ -58,3 +58,14 @@ func TestOnlyStrongFairnessIsAdvisedForAStarvedReceiver(t *testing.T) {
 		t.Errorf("starved: %+v", starved)
 	}
 }
+
+// P can wait at its local step until the rendezvous is out of reach, and so never ask Q to move.
+func TestALocalStepBeforeAChainThatMeetsAnotherProcessIsNotMergedUnderFairness(t *testing.T) {
+	model := parseModel(t, "m.pml", `chan c = [0] of { bit }; bit g, done;
+		active proctype P() { do :: g = 1; skip; if :: atomic { g == 1 -> c!1 } :: g == 0 fi od }
+		active proctype R() { do :: g = 0 od }
+		active proctype Q() { c?_; done = 1 }`)
+	if got := checkOne(t, model, engine.Options{}, engine.LTL("F done").Assuming("strong")); got.Verdict != engine.Violated {
+		t.Errorf("%s, with %s", got.Verdict, got.Reduction.Reason)
+	}
+}

@@ -155,3 +155,18 @@ func TestAWrongRepresentativeIsRefused(t *testing.T) {
 		}
 	}
 }
+
+// Only the two processes that start at b can rest there. A representative may put the third in their place.
+func TestStubbornSetsAllowForAProcessWhereOnlyItsTwinsCanStand(t *testing.T) {
+	text := `byte g, h, k;
+		process E { state x, y, z; init x; trans x -> y { effect k = 1; }, y -> z { effect k = 0; }, z -> x { effect g = 1 - g, h = 1 - h; }; }
+		process W { state x; init x; trans x -> x { guard k == 1; }; }`
+	for i, start := range "bab" {
+		text += fmt.Sprintf(`process P%d { state a, b, c, d; init %c;
+			trans a -> b { guard g == 0; }, b -> c { }, c -> d { guard g == 0; }, d -> a { guard g == 0; }; }`, i, start)
+	}
+	got := checkOne(t, parseModel(t, "m.dve", text+"system async;"), withSymmetry, engine.LTL("G F h == 1").Assuming("weak"))
+	if got.Verdict != engine.Holds || !strings.HasPrefix(got.Reduction.Reason, "symmetry (P0, P1 and P2), stubborn sets") {
+		t.Errorf("%s: %s, with %s", got.Verdict, got.Reason, got.Reduction.Reason)
+	}
+}

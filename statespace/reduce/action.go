@@ -61,7 +61,7 @@ type analysis struct {
 	later    []*ir.Move
 }
 
-func newAnalysis(s *scanner) *analysis {
+func newAnalysis(s *scanner, permuted bool) *analysis {
 	a := &analysis{
 		scanner: s, numbers: map[*ir.Transition]int32{}, uses: map[cell][]use{},
 		usesOf: make([][]use, len(s.Program.Vars)), blockingSets: map[blockingKey][]*blockingSet{},
@@ -76,6 +76,9 @@ func newAnalysis(s *scanner) *analysis {
 		a.processes = append(a.processes, q)
 	}
 	inner := transient.Locations(s.Program)
+	if permuted {
+		inner = transient.InAllCopies(s.Program, inner)
+	}
 	for t := range s.Program.Transitions() {
 		if !s.spend(32) {
 			break

@@ -17,6 +17,7 @@ type Goal struct {
 	// Steps keeps, for each step that can be taken, a state where it can.
 	Steps bool
 	// Cycles, if set, has bounds that hold on each cycle that matters, in place of those of the machine.
+	// The states of the search need then not be reachable, but for the order of symmetric processes.
 	Cycles *ir.Layout
 }
 
@@ -78,7 +79,7 @@ func AnalyseFair(ctx context.Context, m *ir.Machine, goal Goal, assumed []Fairne
 	if err != nil {
 		return nil, err
 	}
-	a, fairness := newAnalysis(s), newFairnessTable(m.Program, assumed)
+	a, fairness := newAnalysis(s, goal.Cycles != nil), newFairnessTable(m.Program, assumed)
 	var timeouts []*request
 	phases := []func(){a.index, a.relate}
 	if a.fair = len(assumed) > 0; a.fair {

@@ -14,8 +14,9 @@ import "pmc/statespace/ir"
 // touches, and reads only what no other assigns. No atom reads what it assigns, so the same argument holds.
 //
 // Under fairness to whole processes, a step must also leave as it is which others can move. So it is not merged if it
-// leads to a rendezvous, or the model has a timeout. Then a process that stops sees the same states up to repeats, and
-// one that does not stop is treated fairly anyway. A fair process cannot stop where it has a local step.
+// leads to a chain that moves another process, or the model has a timeout. Then a process that stops sees the same
+// states up to repeats, and one that does not stop is treated fairly anyway. A fair process cannot stop where it has
+// a local step.
 func merge(p *ir.Program, facts Facts, uses *sharing) {
 	m := merger{facts: facts, uses: uses, receives: map[*ir.Location]bool{}, paths: map[*ir.Location]int{}}
 	m.watched, m.exposed = map[*ir.Location]bool{}, map[*ir.Process]bool{}
@@ -35,11 +36,13 @@ func merge(p *ir.Program, facts Facts, uses *sharing) {
 		for i, move := range t.Moves {
 			from := move.Process.Locations[move.From]
 			m.receives[from] = m.receives[from] || i > 0
-			m.watched[from] = m.watched[from] || facts.Fair && len(t.Moves) > 1
 		}
 	}
 	if m.timeout && facts.Fair {
 		return
+	}
+	if facts.Fair {
+		m.watchMeetings(p)
 	}
 	for _, process := range p.Processes {
 		for _, l := range process.Locations {
@@ -90,6 +93,28 @@ func (m *merger) watch(x *ir.Expr) {
 		m.watch(x.X)
 		m.watch(x.Y)
 		m.watch(x.Z)
+	}
+}
+
+// watchMeetings watches the locations from which one chain may move two processes.
+func (m *merger) watchMeetings(p *ir.Program) {
+	var meetings []*ir.Location
+	before, seen := map[*ir.Location][]*ir.Location{}, map[*ir.Location]bool{}
+	for t := range transitions(m.facts.Poll, p) {
+		meets := len(t.Moves) > 1 || t.Then != nil && t.Then != t.Moves[0].Process
+		eachJump(t, func(jump *ir.Assign) { meets = meets || jump.Var.Owner == t.Then })
+		for _, move := range t.Moves {
+			if from, to := move.Process.Locations[move.From], move.Process.Locations[move.To]; meets {
+				meetings = append(meetings, from)
+			} else if t.Then != nil {
+				before[to] = append(before[to], from)
+			}
+		}
+	}
+	for ; len(meetings) > 0; meetings = meetings[1:] {
+		if l := meetings[0]; !seen[l] {
+			seen[l], m.watched[l], meetings = true, true, append(meetings, before[l]...)
+		}
 	}
 }
 

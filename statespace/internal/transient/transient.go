@@ -31,6 +31,24 @@ func Locations(p *ir.Program) map[*ir.Location]bool {
 	return found
 }
 
+// InAllCopies returns those of some locations that each process with as many has among them too, at the same index.
+// They stay transient when symmetric processes change places.
+func InAllCopies(p *ir.Program, found map[*ir.Location]bool) map[*ir.Location]bool {
+	rests := map[[2]int]bool{}
+	for _, process := range p.Processes {
+		for at, l := range process.Locations {
+			rests[[2]int{len(process.Locations), at}] = rests[[2]int{len(process.Locations), at}] || !found[l]
+		}
+	}
+	all := map[*ir.Location]bool{}
+	for _, process := range p.Processes {
+		for at, l := range process.Locations {
+			all[l] = !rests[[2]int{len(process.Locations), at}]
+		}
+	}
+	return all
+}
+
 // dropEntered drops the locations to which some statements may set a PC. It looks into a shared one once.
 func dropEntered(block []ir.Stmt, found map[*ir.Location]bool, seen map[ir.Stmt]bool) {
 	for _, stmt := range block {
