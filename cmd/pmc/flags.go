@@ -65,9 +65,10 @@ func (n *stepCount) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// unreducedFlags let a script give --reduce or --no-reduce to every command, also one that never reduces.
+// unreducedFlags let a script give --reduce, --no-reduce or --symmetry to every command, also one that never reduces.
 type unreducedFlags struct {
-	Reduce bool `hidden:"" negatable:""`
+	Reduce   bool   `hidden:"" negatable:""`
+	Symmetry string `hidden:"" enum:"auto,on,off" default:"auto"`
 }
 
 // swarmFlags are the search flags that mean something without a model.
