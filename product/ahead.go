@@ -2,8 +2,8 @@ package product
 
 // At the end of a level all workers wait for the last, which in a thin level costs as much as the work. So where the
 // order need not be exact, a thin level is open: each worker appends what it finds to its queue of the same level and
-// goes on with it, and one that runs out takes half of another's. Each queue is still first in, first out, so paths
-// stay nearly as short as they can be.
+// goes on with it, and one that runs out takes half of another's. Each queue is still first in, first out, which
+// keeps paths short.
 //
 // Any worker may close the level at any time, and then it ends like any other. When that happens decides only who
 // visits an item: one that is pushed as the level closes lies in a queue of now or of next, and advance counts both.
@@ -17,9 +17,9 @@ import (
 const (
 	// A level is thin if it has fewer items for each worker.
 	thinLevel = 8 * batchSize
-	// An open level closes once it has a part of the items so far, since Resume visits all of it again; or once a queue
-	// has so many, which bounds the memory of those that were visited.
-	aheadPart, mostAhead = 32, 1 << 16
+	// An open level closes once it has one in aheadPart of the items so far, since Resume visits all of it again; or once
+	// a queue has mostAhead, which bounds the memory of those that were visited.
+	aheadPart, mostAhead = 32, 1 << 18
 )
 
 // A lead counts the levels through which the owner of a queue has gone within an open one. Only the owner writes it
@@ -65,9 +65,7 @@ func (f *frontier[T]) runAhead(ctx context.Context, worker int, enough func() bo
 		if batch == nil {
 			batch = f.steal(worker)
 		}
-		if batch != nil {
-			stopped, err = f.visit(ctx, worker, batch, enough, visit)
-		}
+		stopped, err = f.visit(ctx, worker, batch, enough, visit)
 	}
 	return stopped, err
 }
@@ -83,7 +81,7 @@ func (f *frontier[T]) steal(worker int) []T {
 	defer f.busy.Add(1)
 	for range f.simulation.polls() {
 		for i := range f.filled {
-			if q := f.now[(worker+i)%f.filled]; q.waiting() >= leastBatch {
+			if q := f.queueAfter(worker, i); q.waiting() >= leastBatch {
 				return q.take(half(q.waiting()))
 			}
 		}

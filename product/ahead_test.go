@@ -52,13 +52,13 @@ func waitingItems[T any](f *frontier[T]) (items []T) {
 }
 
 func TestWorkersThatRunAheadExpandEachStateOnceAndCanPauseAndResume(t *testing.T) {
-	for seed, width := range []int{40, 150, 1500} {
-		r, workers := rand.New(rand.NewPCG(uint64(seed), 4)), []int{3, 5, 8}[seed]
+	for seed, width := range []int{40, 100, 600} {
+		r, workers := rand.New(rand.NewPCG(uint64(seed), 4)), []int{3, 4, 8}[seed]
 		model := thinTable(r, 3*shareFrom/width, width, true)
 		for s := range model.flags {
 			model.flags[s] = statespace.Asserted
 		}
-		ids := make([]hashing.StateID, len(model.flags)) // plain, so that the race detector sees a second expansion
+		ids := make([]hashing.StateID, len(model.flags)) // plain, so that the race detector sees two workers expand one state
 		goal := Goal{Flags: statespace.Asserted, Path: true, Each: func(f *Finding, path func() [][]byte, state []byte) error {
 			if ids[numberIn(state)] = f.State + 1; f.State%1000 == 0 {
 				path() // reads the parents that other workers have just written
@@ -69,11 +69,10 @@ func TestWorkersThatRunAheadExpandEachStateOnceAndCanPauseAndResume(t *testing.T
 		b, opened, resumed := space.NewBreadthFirst(goal), false, false
 		for b.Waiting() > 0 {
 			b.RunAhead(true)
-			before := b.Depth()
 			if err := b.Round(t.Context(), nil); err != nil {
 				t.Fatal(err)
 			}
-			opened = opened || b.search.frontier.open.Load() || b.Depth() > before+1
+			opened = opened || b.search.frontier.longest > 0
 			waiting := waitingItems(b.search.frontier)
 			if n := uint64(len(waiting)); n != b.Waiting() || b.Expanded()+n != space.Counts().States {
 				t.Fatalf("width %d: %d of %d states are expanded, and %d or %d wait", width, b.Expanded(), space.Counts().States, n, b.Waiting())
@@ -116,7 +115,7 @@ func checkPath(t *testing.T, model *table, space *Space, path Path) {
 
 func numberIn(state []byte) int { return int(state[0]) | int(state[1])<<8 | int(state[2])<<16 }
 
-// eventuallyAlways accepts the runs on which, from some time on, an atom is false, or true too if it is 0.
+// eventuallyAlways accepts the runs on which, from some time on, an atom is false.
 func eventuallyAlways(atom automaton.Letter) *automaton.Automaton {
 	return &automaton.Automaton{Atoms: make([]string, 2), Sets: 1, Edges: [][]automaton.Edge{
 		{{To: 0}, {To: 1}}, {{To: 1, Guard: automaton.Cube{False: atom}, Marks: 1}},

@@ -44,5 +44,5 @@ func (b *BreadthFirst) Waiting() uint64 { return b.search.frontier.waiting() }
 // Depth returns the number of steps from the initial state to those of the next round.
 func (b *BreadthFirst) Depth() uint64 { return b.search.frontier.depth() }
 
-// PathTo returns a shortest path to an expanded state, if the goal asks for paths.
+// PathTo returns a path to an expanded state, if the goal asks for paths: a shortest one, but see RunAhead.
 func (b *BreadthFirst) PathTo(id hashing.StateID) Path { return b.search.pathTo(id) }

@@ -129,7 +129,10 @@ func (f *frontier[T]) depth() uint64 {
 
 // workersFor returns how many workers some items keep busy, in batches of a size.
 func (f *frontier[T]) workersFor(items, batch uint64) int {
-	return int(min(uint64(len(f.now)), max(items/batch, 1)))
+	if items < 2*batch {
+		return 1
+	}
+	return int(min(uint64(len(f.now)), items/batch))
 }
 
 // batchFor returns the size of a batch for a level: one that gives each worker two or more, so that all end together.
@@ -206,9 +209,8 @@ func (f *frontier[T]) drain(ctx context.Context, worker int, enough func() bool,
 		}
 	}
 	for i := range f.filled {
-		q := f.now[(worker+i)%f.filled]
-		for batch := q.take(f.batch); batch != nil; batch = q.take(f.batch) {
-			if stopped, err := f.visit(ctx, worker, batch, enough, visit); stopped {
+		for q := f.queueAfter(worker, i); q.waiting() > 0; {
+			if stopped, err := f.visit(ctx, worker, q.take(f.batch), enough, visit); stopped {
 				return err
 			}
 		}
@@ -216,9 +218,17 @@ func (f *frontier[T]) drain(ctx context.Context, worker int, enough func() bool,
 	return nil
 }
 
-// visit visits a batch, and reports whether the worker has to stop.
+// queueAfter returns the queue of the current level that comes i places after that of a worker.
+func (f *frontier[T]) queueAfter(worker, i int) *queue[T] {
+	if i += worker; i >= f.filled {
+		i %= f.filled
+	}
+	return f.now[i]
+}
+
+// visit visits a batch unless it is empty, and reports whether the worker has to stop.
 func (f *frontier[T]) visit(ctx context.Context, worker int, batch []T, enough func() bool, visit visitor[T]) (stop bool, err error) {
-	if err = ctx.Err(); err == nil {
+	if err = ctx.Err(); err == nil && len(batch) > 0 {
 		f.simulation.spend(uint64(len(batch)) + batchSteps)
 		f.visited.add(worker, len(batch))
 		err = visit(ctx, worker, batch)

@@ -142,7 +142,7 @@ func (r *Producer) Doomed() bool {
 	return slices.ContainsFunc(r.own, func(set step.StateSet) bool { return r.search.doomed[set.Group].Load()&uint32(set.Members) != 0 })
 }
 
-// PathToDoom returns a shortest path into a terminal component of the automaton. Doomed must be true.
+// PathToDoom returns a path into a terminal component of the automaton, as [Product.PathTo] does. Doomed must be true.
 func (r *Producer) PathToDoom(ctx context.Context) ([]Pair, error) {
 	return r.product.ParallelPathTo(ctx, func(pair Pair) bool {
 		set := step.SetOf(r.product.first + pair.Automaton)

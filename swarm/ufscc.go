@@ -22,6 +22,7 @@ import (
 //     leaders among them; so there may be any number of workers, and meeting a set writes nothing shared. When
 //     another worker gives a set a new leader, this one may fail to recognize it and enter it again. That only puts
 //     off a union: the set cannot die while the lower run has an open state, and from there the cycle closes.
+//     See knownStates for how much a worker notes.
 //   - A worker finishes the states of its own path before it turns to the ring.
 //   - Workers that meet on the ring would go round it together and repeat each other's work. So one that is
 //     overtaken first tries a few random states, which in a large component soon puts it somewhere else.

@@ -1,7 +1,7 @@
 // Package reach decides the properties of reachable states: safety, deadlock and invariants, one or several in a pass.
 //
-// It searches breadth first and keeps no edges, which gives a shortest path. Such a search of a huge model never gets
-// deep, so depth-first probes take turns with it.
+// It searches breadth first and keeps no edges, which gives a short path, and in exact levels a shortest one. Such a
+// search of a huge model never gets deep, so depth-first probes take turns with it.
 package reach
 
 import (
