@@ -36,7 +36,7 @@ func elevator(b *testing.B) families.Instance {
 //   - x-allowed-on-64: the speed-up on 64 cores that Amdahl's law allows with that share.
 //   - x-on-2: the time on one worker over that on two. The aim is at least 1.7.
 //
-// The check that keeps to levels, and the one that ends in a long lasso, show that the share can be large.
+// The count that keeps to levels, and the check that ends in a long lasso, show that the share can be large.
 func BenchmarkSerialShare(b *testing.B) {
 	if runtime.GOMAXPROCS(0) < 2 {
 		b.Skip("there is one core")
@@ -47,26 +47,28 @@ func BenchmarkSerialShare(b *testing.B) {
 		job      string
 		instance families.Instance
 		run      trialFunc
-		noReduce bool
+		options  engine.Options
 	}{
-		{"check", elevator(b), trial.Check, false},
-		{"check", line, trial.Check, false},
-		{"explore", line, trial.Explore, false},
-		{"levels", line, trial.Check, true},
-		{"check", sized(families.GiantSCC, 11, 7), trial.Check, true},
-		{"lasso", lasso, trial.Check, false},
+		{"check", elevator(b), trial.Check, engine.Options{}},
+		{"check", line, trial.Check, engine.Options{}},
+		{"explore", line, trial.Explore, engine.Options{}},
+		{"levels", line, trial.Explore, engine.Options{Progress: func(engine.Progress) {}}},
+		{"check", sized(families.GiantSCC, 10, 7), trial.Check, engine.Options{NoReduce: true}},
+		{"lasso", lasso, trial.Check, engine.Options{}},
 	} {
 		b.Run(fmt.Sprintf("job=%s/model=%s", c.job, c.instance.Name()), func(b *testing.B) {
 			if c.instance.Text == "" {
 				b.Skip("$ELEVATOR is not set")
 			}
 			timeOn := func(workers int) time.Duration {
-				sample, err := c.run(b.Context(), c.instance, engine.Options{Workers: workers, NoReduce: c.noReduce})
+				c.options.Workers = workers
+				sample, err := c.run(b.Context(), c.instance, c.options)
 				if err != nil {
 					b.Fatal(err)
 				}
 				return sample.Time
 			}
+			timeOn(2) // memory that the process has had before is cheaper, so the first run is not counted
 			var shares, allowed, speedUps []float64
 			for b.Loop() {
 				one, two := timeOn(1), time.Duration(0)
