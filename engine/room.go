@@ -50,15 +50,15 @@ func (m *Model) onProgramOf(ctx context.Context, property Property, c *Counterex
 	}
 	roomy, legacy := *read, *read
 	roomy.Request.Needs, legacy.Request.Pooled, legacy.Request.Legacy = needsOf(c.Room), false, true
-	other := roomy
-	other.Request.OtherForm = true
+	other, symmetric := roomy, roomy
+	other.Request.OtherForm, symmetric.Request.Symmetric = true, true
 	var refusal error
-	for _, p := range []*problem.Problem{&roomy, read, &other, &legacy} {
-		if p == &roomy && p.Request.Needs == nil || p == &other && !p.Request.Pooled {
+	for _, p := range []*problem.Problem{&roomy, read, &other, &symmetric, &legacy} {
+		if p == &roomy && p.Request.Needs == nil || p == &other && !p.Request.Pooled || p == &symmetric && !c.Reduced {
 			continue
 		}
 		compiled, err := p.Compiled(ctx, reductions...)
-		if err != nil && (p == &roomy || p == &other) {
+		if err != nil && (p == &roomy || p == &other || p == &symmetric) {
 			continue
 		}
 		if err == nil {

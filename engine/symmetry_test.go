@@ -170,3 +170,12 @@ func TestStubbornSetsAllowForAProcessWhereOnlyItsTwinsCanStand(t *testing.T) {
 		t.Errorf("%s: %s, with %s", got.Verdict, got.Reason, got.Reduction.Reason)
 	}
 }
+
+func TestProcessesThatMayShareAPidStayAfterTheirEndOnlyForASymmetry(t *testing.T) {
+	model := parseModel(t, "m.pml", `byte n; proctype P(byte step) { n = n + step; assert(n < 9) }
+		init { run P(1); run P(1); run P(1); run P(1) }`)
+	off, on := checkOne(t, model, engine.Options{Symmetry: "off", KeepGoing: true}, engine.Safety()), checkOne(t, model, withSymmetry, engine.Safety())
+	if auto := checkOne(t, model, engine.Options{KeepGoing: true}, engine.Safety()); auto.States != off.States || !strings.HasPrefix(on.Reduction.Reason, "symmetry") {
+		t.Errorf("%d states by default and %d without symmetry; with it, %s", auto.States, off.States, on.Reduction.Reason)
+	}
+}

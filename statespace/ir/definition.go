@@ -53,6 +53,8 @@ type Request struct {
 	Finite bool
 	// Representatives allows a program that is not exact to have those of its model.
 	Representatives bool
+	// Symmetric asks a program that is not exact to keep its processes interchangeable, even if it then has more states.
+	Symmetric bool
 	// Pooled allows a program with a Pool.
 	Pooled bool
 	// OtherForm, with Pooled, asks for a pool if the program would have none, and for none if it would have one.

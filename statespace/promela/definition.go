@@ -121,7 +121,7 @@ func (d *definition) Compile(r ir.Request) (*ir.Program, error) {
 	request := compile.Request{
 		Watched: maps.Clone(d.model.Watched), Claim: r.Claim,
 		Exact: r.Exact, Stutters: r.Stutters, Finite: r.Finite, Fair: r.Fair, Stepwise: r.Stepwise, CountsClaim: r.CountsClaim,
-		OtherForm: r.OtherForm, Legacy: r.Legacy,
+		Symmetric: r.Symmetric, OtherForm: r.OtherForm, Legacy: r.Legacy,
 	}
 	for _, atom := range r.Atoms {
 		e, err := d.parseAtom(atom, &request)

@@ -66,7 +66,7 @@ func (p *Problem) MayFold() bool {
 	return slices.ContainsFunc(p.chain.stages, func(s stage) bool { return s.refusal.Costly })
 }
 
-// Harder returns the problem after more effort to find representatives. If it has no Folding, it has the same states.
+// Harder returns the problem after more effort to find representatives. It is of use only if it has a Folding.
 func (p *Problem) Harder(ctx context.Context) (*Problem, error) {
 	q := p.derive()
 	q.Effort++
@@ -74,6 +74,9 @@ func (p *Problem) Harder(ctx context.Context) (*Problem, error) {
 		if s.refusal.Costly {
 			q.chain.stages[i].refusal = Refusal{}
 		}
+	}
+	if q.Request.Symmetric = q.Request.Symmetric || q.Machine.Program.HidesSymmetry; q.Machine.Program.HidesSymmetry {
+		return q, q.compile(ctx)
 	}
 	return q, q.complete(ctx)
 }

@@ -44,13 +44,16 @@ func (s Symmetry) refusal(reason string) problem.Refusal {
 }
 
 // Ask implements problem.Reduction.
-func (Symmetry) Ask(*ir.Request) {}
+func (s Symmetry) Ask(request *ir.Request) { request.Symmetric = s.Always }
 
 // Fold implements problem.Folder.
 func (s Symmetry) Fold(ctx context.Context, p *problem.Problem) (*symmetry.Group, problem.Refusal) {
 	const firstBudget, growth = 1 << 17, 4 // the first takes a hundredth of a second
 	if p.Joint() && p.Property.Linear() && p.Property.Fair != "" {
 		return nil, s.refusal("the properties that share the search cannot follow each process for fairness")
+	}
+	if p.Machine.Program.HidesSymmetry {
+		return nil, problem.Refusal{Lasting: true, Costly: true}
 	}
 	o := symmetry.Options{ByPlace: s.ByPlace, Actions: p.ActionsToKeep(), Budget: firstBudget << (growth * (s.Effort + p.Effort))}
 	if s.Always {

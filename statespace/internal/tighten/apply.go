@@ -13,6 +13,8 @@ type Facts struct {
 	Finite    bool // every run that is shown ends, and so is taken again on the exact program
 	Counted   bool // atoms or a claim may tell how many steps a run takes
 	Fair      bool // runs are judged by which processes could move in their states
+	Symmetric bool // a symmetry is worth more states
+	Arguments bool // some process is given any
 	Inspected bool // a process looks at where another stands, or at which one moved last
 	Probed    bool // something asks whether a process is enabled
 

@@ -16,6 +16,9 @@ import (
 //
 // A join can tell, but only by waiting for removals that could all be taken just before it. So it waits for the ends
 // instead, unless it is inside an atomic sequence, which its waiting would interrupt.
+//
+// Where a process can end before the next is created, its pid may be used again. Processes with arguments then stay in many
+// combinations that their removal would merge. So there they stay only for the sake of a symmetry.
 func keepEnded(p *ir.Program, facts Facts) {
 	r := removals{facts: facts, changers: map[*ir.Var]int{}, ends: map[*ir.Process][]int{}, held: map[*ir.Location]bool{}}
 	if r.find(p); r.steps == nil {
@@ -59,6 +62,10 @@ func keepEnded(p *ir.Program, facts Facts) {
 	if r.seen || len(creating) > mostTests {
 		return
 	}
+	if facts.Arguments && !facts.Symmetric && pausesBetweenCreations(p, at, facts) {
+		p.HidesSymmetry = true
+		return
+	}
 	early := ir.Or(creating...)
 	for _, t := range r.steps {
 		t.Guard, p.Reduced = ir.And(early, t.Guard), true
@@ -66,6 +73,16 @@ func keepEnded(p *ir.Program, facts Facts) {
 	for _, t := range joins {
 		t.Guard = ir.Or(t.Guard, ir.And(ir.Not(early), r.allEnded(p.Processes[t.Moves[0].Process.Index+1:])))
 	}
+}
+
+// pausesBetweenCreations reports whether other processes can move just after a creation that is not the last.
+func pausesBetweenCreations(p *ir.Program, at ir.Settled, facts Facts) bool {
+	for t := range transitions(facts.Poll, p) {
+		if move := t.Moves[0]; t.Then == nil && !at[move.Process.Index][move.To] && t.Creations(facts.Poll.Spend) != nil {
+			return true
+		}
+	}
+	return false
 }
 
 // allEnded returns whether none of some processes exists but to be removed.

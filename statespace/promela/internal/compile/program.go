@@ -42,6 +42,7 @@ type Request struct {
 	Finite      bool
 	Fair        bool
 	Stepwise    bool
+	Symmetric   bool
 	CountsClaim bool
 	OtherForm   bool
 	Legacy      bool
@@ -97,7 +98,7 @@ func Program(m *syntax.Model, plan *Plan, request Request) (_ *ir.Program, err e
 		return nil, err
 	}
 	c.facts.Exact, c.facts.Counted, c.facts.Finite = request.Exact, request.countsSteps(), request.Finite
-	c.facts.Prove, c.facts.Fair = ranges.Prove, request.Fair
+	c.facts.Prove, c.facts.Fair, c.facts.Symmetric = ranges.Prove, request.Fair, request.Symmetric
 	if c.pool == nil && !request.Legacy {
 		c.noteRemovals()
 	}

@@ -167,6 +167,7 @@ func (c *compiler) create(m moment, in *instance) []ir.Stmt {
 // noteRemovals tells the facts which transitions remove a process, and which only wait for that, as "_nr_pr == 1" does.
 func (c *compiler) noteRemovals() {
 	c.facts.Removals, c.facts.Joins = map[*ir.Transition]bool{}, map[*ir.Transition]bool{}
+	c.facts.Arguments = slices.ContainsFunc(c.model.Proctypes, func(t *syntax.Proctype) bool { return len(t.Params) > 0 })
 	free := !c.model.UsesPriorities && !slices.ContainsFunc(c.model.Proctypes, func(t *syntax.Proctype) bool { return t.Provided != nil })
 	for _, in := range c.instances {
 		for _, l := range in.process.Locations {
