@@ -32,7 +32,9 @@ var engineFloors = [][]string{
 	{"search", "reduction"},
 	{"witness"},
 	{"problem"},
-	{"walk", "symmetry"},
+	{"walk", "symmetry", "partitioned"},
+	{"checkpoint"},
+	{"parts"},
 	{"bug", "packed"},
 }
 
