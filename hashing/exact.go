@@ -293,6 +293,7 @@ func (c *exactClient) takeRun() error {
 	case end <= t.places()/4*3:
 	case s.room == nil || t.bytes() <= smallStep || ask && s.room() > t.bytes():
 		s.outgrow(t)
+		s.refused.Store(false)
 	case end > t.places()/8*7:
 		return ErrNoRoom
 	case ask:

@@ -114,6 +114,21 @@ func (c *Acceptance) SetsOf(assumption int) (first, n int) {
 	return c.first[assumption], c.getting(assumption) - c.first[assumption] + 1
 }
 
+// AppendShift appends the image of each set, given that of each action. The assumptions must end with one for each action.
+func (c *Acceptance) AppendShift(shifts []uint16, actions []int32) []uint16 {
+	at, premises := len(shifts), len(c.assumptions)-len(actions)
+	for set := range c.Sets {
+		shifts = append(shifts, uint16(set))
+	}
+	for action, image := range actions {
+		from, sets := c.SetsOf(premises + action)
+		for i := range sets {
+			shifts[at+from+i] = uint16(c.first[premises+int(image)] + i)
+		}
+	}
+	return shifts
+}
+
 func (c *Acceptance) getting(i int) int {
 	if c.assumptions[i].Strong {
 		return c.first[i] + 1
