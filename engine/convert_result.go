@@ -34,7 +34,7 @@ func convertSome[From, To any](items []From, each func(From) To) []To {
 func resultOf(p problem.Property, r search.Result, pack bool) Result {
 	result := Result{
 		Property: p.String(), Verdict: Inconclusive, Reason: r.Reason, Figures: figuresOf(r), Setup: setupOf(r),
-		Lossy: lossyOf(r.Lossy), OutOfMemory: r.OutOfMemory, Reduction: new(Reduction(r.Reduction)),
+		Lossy: lossyOf(r.Lossy), OutOfMemory: r.OutOfMemory, NeedsDisk: r.NeedsDisk(), Reduction: new(Reduction(r.Reduction)),
 		property: Property{Kind: PropertyKind(p.Kind), Text: p.Text, Name: p.Name, Fair: p.Fair, Count: ProcessCount(p.Count), derived: p.Origin},
 	}
 	if r.Announced > 0 || r.Skipped > 0 {
@@ -71,7 +71,7 @@ func variablesOf(r search.Result) []Variable {
 }
 
 func figuresOf(r search.Result) Figures {
-	return Figures{States: r.States, Transitions: r.Transitions, Seconds: r.Elapsed.Seconds(), Memory: r.PeakMemory}
+	return Figures{States: r.States, Transitions: r.Transitions, Seconds: r.Elapsed.Seconds(), Memory: r.PeakMemory, Resumed: r.Resumed, Disk: r.Disk}
 }
 
 func setupOf(r search.Result) Setup {

@@ -26,6 +26,20 @@ func Explore(ctx context.Context, m *Model, options ExploreOptions) (*Exploratio
 	if err != nil {
 		return nil, err
 	}
+	if err := m.openFolder(ctx, options.Options, &o, fmt.Sprint("explore, components ", options.SCCs, ", lossy ", o.Lossy()), nil); err != nil {
+		return nil, err
+	}
+	x := notesIn(o.Folder)[0].Exploration
+	if x != nil {
+		x.Resumed = x.States
+	} else if x, err = m.explore(ctx, o, options); err == nil && x.Complete && (x.Errors == 0 || x.Counterexample != nil) {
+		note{Final: true, Exploration: x}.saveIn(o.Folder)
+	}
+	closeFolder(o.Folder, x != nil && x.Complete && (x.Errors == 0 || x.Counterexample != nil))
+	return x, err
+}
+
+func (m *Model) explore(ctx context.Context, o search.Options, options ExploreOptions) (*Exploration, error) {
 	var sccs uint64
 	method := search.Exact(count.States)
 	switch {
@@ -44,9 +58,9 @@ func Explore(ctx context.Context, m *Model, options ExploreOptions) (*Exploratio
 	}
 	x := &Exploration{
 		Complete: r.Verdict == search.Proved, Figures: figuresOf(r), Setup: setupOf(r),
-		Deadlocks: r.Deadlocks, Errors: r.Faults, Lossy: lossyOf(r.Lossy),
+		Deadlocks: r.Deadlocks, Errors: r.Faults, Lossy: lossyOf(r.Lossy), NeedsDisk: r.NeedsDisk(),
 	}
-	if variables := variablesOf(r); variables != nil {
+	if variables := variablesOf(r); variables != nil && !x.Complete {
 		x.Variables = &variables
 	}
 	if x.Complete {
@@ -55,7 +69,10 @@ func Explore(ctx context.Context, m *Model, options ExploreOptions) (*Exploratio
 		x.Reason = r.Reason
 	}
 	if x.Complete && x.Errors > 0 { // the count kept no paths, so search again as far as the first
-		if r, err = m.visitAll(ctx, o, search.Exact(reach.New())); err != nil {
+		if r, err = m.visitAll(ctx, o, func(ctx context.Context, t *search.Task) (search.Outcome, error) {
+			t.Role = "errors"
+			return search.Exact(reach.New())(ctx, t)
+		}); err != nil {
 			return nil, err
 		}
 	}

@@ -23,7 +23,7 @@ func Hunt(ctx context.Context, m *Model, options Options, properties ...Property
 	switch options.Store {
 	case "", search.Auto:
 		options.Store = search.StoreBitstate
-	case search.StoreExact, search.StoreTree:
+	case search.StoreExact, search.StoreTree, search.StoreCompact, search.StoreDisk:
 		return nil, fmt.Errorf("a hunt needs a lossy store, %s or %s; check can use %s", search.StoreBitstate, search.StoreFingerprint, options.Store)
 	}
 	o, err := options.complete()

@@ -18,7 +18,7 @@ type Options struct {
 	Sharing string
 	// Seed fixes the order of each worker. With one worker, a seed repeats the whole run.
 	Seed uint64
-	// Store is "exact" or "tree"; by default, the size of a state and Memory decide. The lossy stores,
+	// Store is "exact", "tree", "compact" or "disk"; by default, the size of a state and Memory decide. The lossy stores,
 	// "bitstate" and "fingerprint", may miss states, and so turn Holds into Inconclusive.
 	Store string
 	// Bits gives the tables of a lossy search 2^Bits bits in all; by default, Memory decides.
@@ -36,6 +36,11 @@ type Options struct {
 	KeepGoing bool
 	// Memory bounds the resident bytes of the whole process; by default, to what the machine has free.
 	Memory uint64
+	// StateDir, if it is not empty, is the folder for checkpoints and for the states that do not fit in Memory.
+	// The same call goes on from the last checkpoint there.
+	StateDir string
+	// CheckpointEvery is the time between two checkpoints; by default, ten minutes.
+	CheckpointEvery time.Duration
 	// Depth, if it is not 0, keeps a search to the states within so many steps of the initial one. An atomic sequence
 	// counts as one step. If that leaves anything out and no violation is found, the verdict is Inconclusive.
 	Depth int

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"pmc/engine/internal/checkpoint"
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/reduction"
 	"pmc/engine/internal/schedule"
@@ -24,6 +25,10 @@ type reporter struct {
 	recounts   map[int]*recount   // by each of their two properties
 	report     Report
 	hunting    bool // so a lack of memory is no reason to advise a hunt
+
+	folder  *checkpoint.Folder // or nil
+	settled map[int]Result     // the properties whose verdicts it has
+	earlier map[int]Result     // the findings that it has of others
 
 	slips   [][]Warning // by property, once the searches have begun
 	finding sync.Mutex  // searches that are ended together may each have a proof
@@ -59,7 +64,11 @@ type decider func(context.Context, search.Options, schedule.Agenda) ([]search.Re
 
 // run decides the properties with the methods that choose gives, and returns the final report.
 func (r *reporter) run(ctx context.Context, decide decider, o search.Options, choose func(*problem.Problem) ([]search.Method, error)) (*Report, error) {
-	a := schedule.Agenda{Model: r.report.model.model, Properties: r.properties, Methods: choose, Inspect: r.inspect, Begin: r.begin, Notify: r.notify}
+	if err := r.openFolder(ctx, &o); err != nil {
+		return nil, err
+	}
+	defer func() { closeFolder(o.Folder, len(r.settled) == len(r.report.Results)) }()
+	a := schedule.Agenda{Settled: r.restore(), Model: r.report.model.model, Properties: r.properties, Methods: choose, Inspect: r.inspect, Begin: r.begin, Notify: r.notify}
 	a.Moot = func(refuted int) (int, bool) {
 		if c := r.recounts[refuted]; c != nil && c.first == refuted {
 			return c.second, true
@@ -118,7 +127,12 @@ func (r *reporter) notify(property int, known search.Result, final bool) {
 		speaker, known, final, news = recount.learn(property, known, final)
 		property = recount.first
 	}
-	if !news || !final && r.options.OnUpdate == nil {
+	if !news || !final && r.options.OnUpdate == nil && r.folder == nil {
+		return
+	}
+	if result, settled := r.settled[property]; settled {
+		r.report.Results[property] = result
+		r.update(property, true)
 		return
 	}
 	result := resultOf(r.properties[speaker], known, r.options.PackSteps)
@@ -139,7 +153,11 @@ func (r *reporter) notify(property int, known search.Result, final bool) {
 		result.Warnings = append(result.Warnings, convertSome(r.warnings[property], warningOf)...)
 		r.mu.Unlock()
 	}
-	r.report.Results[property] = result
+	r.report.Results[property] = r.save(property, result, known, final)
+	r.update(property, final)
+}
+
+func (r *reporter) update(property int, final bool) {
 	r.report.sumUp()
 	if r.report.Seconds = time.Since(r.start).Seconds(); r.options.OnUpdate != nil {
 		r.options.OnUpdate(Update{Index: property, Final: final, Report: &r.report})
@@ -151,7 +169,7 @@ func (r *Report) sumUp() {
 	r.Verdict, r.Violations, r.Figures = Holds, 0, Figures{}
 	for _, result := range r.Results {
 		r.States, r.Transitions = max(r.States, result.States), max(r.Transitions, result.Transitions)
-		r.Memory = max(r.Memory, result.Memory)
+		r.Memory, r.Resumed, r.Disk = max(r.Memory, result.Memory), max(r.Resumed, result.Resumed), max(r.Disk, result.Disk)
 		switch {
 		case result.Verdict == Violated:
 			r.Verdict = Violated

@@ -16,6 +16,9 @@ type Figures struct {
 	Transitions uint64  `json:"transitions"` // distinct transitions of the model that were followed
 	Seconds     float64 `json:"seconds"`
 	Memory      uint64  `json:"memory"` // the most resident bytes of the process that were seen
+	// Resumed counts the states that came from a checkpoint, and Disk is the most bytes that the search had in its folder.
+	Resumed uint64 `json:"resumed_states,omitempty"`
+	Disk    uint64 `json:"disk,omitempty"`
 }
 
 // A Setup says how a search was made.
@@ -59,6 +62,8 @@ type Result struct {
 	Lossy *Lossy `json:"lossy,omitempty"`
 	// OutOfMemory is set if that is why the verdict is Inconclusive.
 	OutOfMemory bool `json:"out_of_memory,omitempty"`
+	// NeedsDisk is set if the search could then have gone on in Options.StateDir.
+	NeedsDisk bool `json:"needs_disk,omitempty"`
 	// Reduction says whether the search left out states, and why.
 	Reduction *Reduction `json:"reduction,omitempty"`
 	// Sharing is set if the workers of a swarm told each other of components.
@@ -129,6 +134,8 @@ type Exploration struct {
 	Counterexample *Counterexample `json:"counterexample,omitempty"`
 	// Variables are as in a Result, or nil. The pointer keeps the type comparable.
 	Variables *[]Variable `json:"variables,omitempty"`
+	// NeedsDisk is as in a Result.
+	NeedsDisk bool `json:"needs_disk,omitempty"`
 	// Lossy is set if the search could miss states. Then it is never complete.
 	Lossy *Lossy `json:"lossy,omitempty"`
 }

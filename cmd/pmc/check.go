@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/dustin/go-humanize/english"
 
@@ -19,6 +20,7 @@ type checkCommand struct {
 	propertyFlags
 	modelFlags
 	searchFlags
+	folderFlags
 	depthFlag
 	KeepGoing bool   `group:"Search" help:"Go on after a violation, and show each distinct one."`
 	Trace     string `placeholder:"FILE" help:"Save each counterexample as soon as it is found, for pmc replay."`
@@ -52,7 +54,7 @@ type decider func(context.Context, *engine.Model, engine.Options, ...engine.Prop
 func (c *checkCommand) run(call *invocation, command string, decide decider) error {
 	ctx, options, end := c.begin(call.ctx)
 	defer end()
-	options.Symmetry = c.Symmetry
+	options.Symmetry, options.StateDir, options.CheckpointEvery = c.Symmetry, c.StateDir, time.Duration(c.CheckpointEvery)
 	options.KeepGoing, options.NoReduce, options.Depth = c.KeepGoing, !c.Reduce, int(c.Depth)
 	p := &publisher{flags: c, call: call, command: command, known: newAnswers()}
 	model, properties, err := c.readInputs(ctx, options)

@@ -12,6 +12,7 @@ import (
 type exploreCommand struct {
 	modelFlags
 	searchFlags
+	folderFlags
 	depthFlag
 	unreducedFlags
 	SCCs bool `name:"sccs" help:"Count the strongly connected components too, trivial ones included."`
@@ -31,7 +32,7 @@ Examples:
 func (c *exploreCommand) Run(call *invocation) error {
 	start := time.Now()
 	ctx, options, end := c.begin(call.ctx)
-	options.Depth = int(c.Depth)
+	options.Depth, options.StateDir, options.CheckpointEvery = int(c.Depth), c.StateDir, time.Duration(c.CheckpointEvery)
 	var result *engine.Exploration
 	model, err := c.load(ctx, options)
 	if err == nil {
@@ -54,6 +55,10 @@ func (c *exploreCommand) Run(call *invocation) error {
 	if call.json {
 		return jsontext.Write(call.out, result)
 	}
-	report.Exploration(call.out, c.Model, result)
+	if report.Exploration(call.out, c.Model, result); result.NeedsDisk {
+		report.NextSteps(call.out, call.args, true, false)
+	} else if !result.Complete && result.Disk > 0 {
+		report.GoOn(call.out, c.StateDir)
+	}
 	return nil
 }

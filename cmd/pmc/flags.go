@@ -28,7 +28,7 @@ type searchFlags struct {
 	Algo    string `group:"Search" placeholder:"NAME" help:"Emptiness check: ${algorithms}. By default, auto."`
 	Share   string `group:"Search" placeholder:"LEVEL" help:"What workers tell each other: ${sharing}."`
 	Seed    uint64 `group:"Search" placeholder:"N" help:"Seed of the workers' orders. With one worker, a seed repeats the whole run."`
-	Store   string `group:"Search" placeholder:"NAME" help:"State store: exact, tree for compression, or the lossy fingerprint or bitstate. By default, state size and memory decide."`
+	Store   string `group:"Search" placeholder:"NAME" help:"State store: exact, tree for compression, compact, disk, or the lossy fingerprint or bitstate. By default, state size and memory decide."`
 	lossyFlags
 	limitFlags
 	progressFlag
@@ -44,6 +44,12 @@ func (f *searchFlags) begin(ctx context.Context) (context.Context, engine.Option
 	f.meter = progress.New(f.Progress, os.Stderr)
 	options.Progress = f.meter.Callback()
 	return ctx, options, func() { cancel(); f.meter.Stop() }
+}
+
+// folderFlags are those of the commands that can go on from a checkpoint.
+type folderFlags struct {
+	StateDir        string   `group:"Search" placeholder:"DIR" help:"Keep checkpoints there, and the states that do not fit in --memory. The same command goes on from the last checkpoint."`
+	CheckpointEvery duration `group:"Search" placeholder:"TIME" help:"Time between checkpoints. By default, 10m."`
 }
 
 type progressFlag struct {

@@ -160,6 +160,24 @@ func TestEachSignalEndsTheSearchWithASummary(t *testing.T) {
 	}
 }
 
+func TestASignalLeavesACheckpointFromWhichTheSameCommandGoesOn(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	for _, says := range []string{"The same command goes on", "resumed at"} {
+		c := newChild(t, "explore", "m.pml", "--workers", "1", "--memory", "1GiB", "--progress", "json", "--state-dir", folder)
+		var out bytes.Buffer
+		c.Stdout = &out
+		var progress struct{ States uint64 }
+		for lines := json.NewDecoder(c.stream(&c.Stderr)); progress.States < 1000; {
+			must(t, lines.Decode(&progress))
+		}
+		c.signal(syscall.SIGTERM)
+		if c.wantStatus(exitInconclusive); !strings.Contains(out.String(), says) {
+			t.Errorf("the report lacks %q:\n%s", says, out.String())
+		}
+	}
+}
+
 func TestAHangupStaysIgnoredUnderNohup(t *testing.T) {
 	t.Parallel()
 	nohup, err := exec.LookPath("nohup")

@@ -220,9 +220,12 @@ func (p *publisher) print(r *engine.Report) error {
 	if p.flags.Algo != "" || p.flags.Share != "" { // the counts mean something only to a user who compares searches
 		report.Sharing(p.call.out, r)
 	}
-	outOfMemory := slices.ContainsFunc(r.Results, func(r engine.Result) bool { return r.OutOfMemory })
-	if outOfMemory && p.model.CanHunt(p.call.ctx, p.properties...) {
-		report.NextHunt(p.call.out, p.call.args)
+	switch {
+	case slices.ContainsFunc(r.Results, func(r engine.Result) bool { return r.OutOfMemory }):
+		disk := slices.ContainsFunc(r.Results, func(r engine.Result) bool { return r.OutOfMemory && r.NeedsDisk })
+		report.NextSteps(p.call.out, p.call.args, disk, p.model.CanHunt(p.call.ctx, p.properties...))
+	case p.flags.StateDir != "" && slices.ContainsFunc(r.Results, func(r engine.Result) bool { return r.Verdict == engine.Inconclusive && r.Disk > 0 }):
+		report.GoOn(p.call.out, p.flags.StateDir)
 	}
 	return nil
 }

@@ -29,8 +29,35 @@ func (p *Problem) UntilItFits(ctx context.Context, try func(*Problem) ([]ir.Need
 	}
 }
 
+// A Growth is what has made one problem of another: more room for some needs, or with none a harder look for symmetry.
+type Growth struct {
+	Needs []ir.Need `json:"needs"`
+}
+
+// Equal reports whether two are the same.
+func (g Growth) Equal(other Growth) bool { return slices.Equal(g.Needs, other.Needs) }
+
+// Regrown returns the problem after all of some growth, if its own is the start of that. Otherwise it returns p.
+func (p *Problem) Regrown(ctx context.Context, growth []Growth) (_ *Problem, err error) {
+	if len(growth) < len(p.Growth) || !slices.EqualFunc(p.Growth, growth[:len(p.Growth)], Growth.Equal) {
+		return p, nil
+	}
+	for _, g := range growth[len(p.Growth):] {
+		if err = p.Plan(ctx); err == nil && g.Needs == nil { // what a reduction has refused may last
+			p, err = p.Harder(ctx)
+		} else if err == nil {
+			p, err = p.grown(ctx, g.Needs)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
 func (p *Problem) grown(ctx context.Context, needs []ir.Need) (*Problem, error) {
 	q := p.derive()
+	q.Growth = append(slices.Clip(p.Growth), Growth{needs})
 	q.guess, needs = p.widened(needs)
 	q.Request.Needs = slices.Clone(p.Request.Needs)
 	for _, need := range needs {

@@ -58,6 +58,8 @@ type Problem struct {
 	Folding *Folding
 	// Effort counts the times that a long search has made it worth looking harder for one.
 	Effort int
+	// Growth is what has made the problem of the one that was first compiled.
+	Growth []Growth
 
 	guess *guess // set if the layout may be narrower than is proved
 

@@ -69,7 +69,7 @@ func (p *Problem) MayFold() bool {
 // Harder returns the problem after more effort to find representatives. It is of use only if it has a Folding.
 func (p *Problem) Harder(ctx context.Context) (*Problem, error) {
 	q := p.derive()
-	q.Effort++
+	q.Effort, q.Growth = p.Effort+1, append(slices.Clip(p.Growth), Growth{})
 	for i, s := range q.chain.stages {
 		if s.refusal.Costly {
 			q.chain.stages[i].refusal = Refusal{}

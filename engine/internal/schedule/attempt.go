@@ -108,6 +108,7 @@ func (s *scheduler) resume(ctx context.Context, j *job, ration search.Work) erro
 	a := j.attempt
 	if a.ctx.Err() == nil {
 		a.crowded = s.holders() > 1
+		a.monitor.Crowded.Store(a.crowded)
 	}
 	s.watch(&a.watched)
 	endTurn := a.monitor.BeginTurn()
@@ -141,8 +142,12 @@ func (s *scheduler) afterUnknown(j *job, o search.Outcome, work search.Work, cro
 		s.regroup(j)
 	case o.OutOfMemory && crowded:
 		j.postpone(work)
-	case o.OutOfMemory && j.options.CouldCompress(j.figures):
-		j.options.Store = search.StoreTree
+	case o.OutOfMemory && j.options.Folder == nil && j.options.CouldCompress(j.figures):
+		j.options.Store, j.options.TreeByItself = search.StoreTree, true
+	case (o.OutOfMemory || o.OutOfNumbers) && !j.options.Partitioned() && j.options.CouldPartition(j.figures):
+		j.options.Store = search.StoreCompact
+	case o.OutOfMemory && j.figures.Store == search.StoreDisk && !j.options.Thrifty:
+		j.options.Thrifty = true
 	default:
 		s.fail(j, o)
 	}

@@ -111,7 +111,7 @@ func (s *scheduler) mayShare(p *problem.Problem) bool {
 	case p.Property.Kind == problem.Safety: // the others must go on past a failed assertion, and it must not
 		return !o.KeepGoing
 	case p.Property.Linear(): // what is cut off must not depend on what other formulas have expanded
-		return o.Algorithm == search.Auto && o.Depth == 0
+		return o.Algorithm == search.Auto && o.Depth == 0 && o.Folder == nil && !o.Partitioned()
 	}
 	return true
 }

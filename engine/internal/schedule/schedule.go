@@ -29,6 +29,9 @@ type Agenda struct {
 	// Notify, if set, is told of each new finding, and once of each final result. One goroutine at a time calls it, and
 	// none once the call has returned.
 	Notify func(property int, r search.Result, final bool)
+	// Settled are the properties whose verdicts an earlier run has reached. They get no search, but are compiled with the
+	// others as they were then, so that the checkpoints of a shared search still fit.
+	Settled []int
 	// Moot, if set, names the property that is no longer worth a search once another is refuted.
 	Moot func(refuted int) (property int, ok bool)
 }
@@ -41,6 +44,10 @@ func Decide(ctx context.Context, o search.Options, a Agenda) ([]search.Result, e
 	s := newScheduler(o, b)
 	return b.end(s.supervised(ctx, func(ctx context.Context) error {
 		if err := s.prepare(ctx, true); err != nil {
+			return err
+		}
+		if err := s.closeSettled(ctx); err != nil {
+			s.endAll()
 			return err
 		}
 		return s.takeTurns(ctx)

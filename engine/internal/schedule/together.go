@@ -18,7 +18,13 @@ func Together(ctx context.Context, o search.Options, a Agenda) ([]search.Result,
 	o.Progress = shareProgress(o.Progress, len(a.Properties))
 	b := newBoard(ctx, o, a)
 	all := newScheduler(o, b)
-	if err := all.supervised(ctx, func(ctx context.Context) error { return all.prepare(ctx, false) }); err != nil || b.decided() == len(b.questions) {
+	err := all.supervised(ctx, func(ctx context.Context) error {
+		if err := all.prepare(ctx, false); err != nil {
+			return err
+		}
+		return all.closeSettled(ctx)
+	})
+	if err != nil || b.decided() == len(b.questions) {
 		return b.end(err)
 	}
 	var group errgroup.Group

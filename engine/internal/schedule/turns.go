@@ -73,6 +73,23 @@ func (s *scheduler) figuresOf(question int) search.Figures {
 	return largest
 }
 
+// closeSettled closes the questions that need no search. A joint job that has some of them starts first, and so keeps its problem.
+func (s *scheduler) closeSettled(ctx context.Context) error {
+	isSettled := func(question int) bool { return slices.Contains(s.Settled, question) }
+	for _, j := range slices.Clone(s.jobs) {
+		if j.shared && slices.ContainsFunc(j.questions, isSettled) && slices.ContainsFunc(j.questions, func(i int) bool { return !isSettled(i) }) {
+			if _, err := s.start(ctx, j); err != nil {
+				return err
+			}
+		}
+	}
+	for _, i := range s.Settled {
+		s.questions[i].Close(search.Outcome{Verdict: search.Unknown}, search.Figures{})
+	}
+	s.tidy()
+	return nil
+}
+
 func (s *scheduler) takeTurns(ctx context.Context) error {
 	defer s.endAll()
 	if !s.options.Lossy() {

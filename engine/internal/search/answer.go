@@ -79,7 +79,7 @@ func (t *Task) Answer(ctx context.Context, member int, space *product.Space, o O
 		return err
 	}
 	q := t.Questions[member]
-	if r, _ := q.Result(); r.Verdict == Proved && space != nil && q.Inspect != nil {
+	if r, _ := q.Result(); r.Verdict == Proved && space != nil && (t.holding == nil || !t.holding.freed) && q.Inspect != nil {
 		p, err := t.Problem.Member(ctx, member)
 		if err == nil {
 			err = q.Inspect(ctx, p.Original(), space, o)

@@ -24,6 +24,10 @@ func Exact(m SpaceMethod) Method {
 		return once(ctx, t)
 	}))
 	return func(ctx context.Context, t *Task) (Outcome, error) {
+		t, err := t.regrown(ctx)
+		if err != nil {
+			return Outcome{}, err
+		}
 		t = t.On(t.Problem)
 		t.remainder = &remainder{}
 		defer t.remainder.free()
@@ -69,12 +73,14 @@ func OnStore(m SpaceMethod) Method {
 			return Outcome{}, err
 		}
 		t.Monitor.watch(t.Options, name, model.StateSize(), func(f *Figures) { f.Counts = space.Counts() })
+		t = t.On(t.Problem)
+		t.holding = &holding{store: store}
 		o, err := m(ctx, t, space)
 		t.Monitor.SampleMemory()
 		if finding, stopped := errors.AsType[*product.Finding](err); stopped {
 			return StoppedAt(space.State(finding.State), finding.Flags), nil
 		}
-		if _, limited := CutShort(ctx, t.Options, err); (limited || o.Final) && len(t.Questions) > 0 && !errors.Is(err, offheap.ErrExhausted) {
+		if _, limited := CutShort(ctx, t.Options, err); (limited || o.Final) && len(t.Questions) > 0 && !t.holding.freed && !errors.Is(err, offheap.ErrExhausted) {
 			t.Monitor.setVariables(mostVaried(t.Problem.Machine, space))
 		}
 		if err != nil {

@@ -17,6 +17,8 @@ import (
 type Monitor struct {
 	// Tight is set by the scheduler while memory is near its bound.
 	Tight atomic.Bool
+	// Crowded is set by it while other searches hold memory too.
+	Crowded atomic.Bool
 
 	depth, queue atomic.Uint64
 
@@ -44,6 +46,10 @@ type Figures struct {
 	// therefore did not enter.
 	Announced, Skipped uint64
 	PeakMemory         uint64
+	// Partitionable is set if the search can hold its states in parts. Resumed counts those that came from a checkpoint,
+	// and Disk is the most bytes that it has had in the state folder.
+	Partitionable, HasFolder bool
+	Resumed, Disk            uint64
 	// Depth is the level of a breadth-first search, and Queue the number of states that wait for it.
 	Depth, Queue uint64
 	// Elapsed is the time of the search's own turns.

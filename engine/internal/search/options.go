@@ -9,6 +9,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"pmc/engine/internal/checkpoint"
 	"pmc/hashing"
 	"pmc/internal/memory"
 	"pmc/internal/source"
@@ -25,6 +26,14 @@ type Options struct {
 	Stack, Memory             uint64
 	NoReduce, KeepGoing       bool
 	Progress                  func(Progress)
+	// Folder, if it is not nil, takes the checkpoints and the states that do not fit in memory.
+	Folder *checkpoint.Folder
+	// TreeByItself is set if the store is StoreTree, and the user has left the choice open.
+	TreeByItself bool
+	// Thrifty is set once a search with a folder has met the memory bound all the same. It then leaves more room.
+	Thrifty bool
+	// Tiny, for tests, moves the states to parts after the first few, and makes those as small as can be.
+	Tiny bool
 }
 
 // Progress is the state of a search that is under way.
@@ -50,6 +59,8 @@ const (
 const (
 	StoreExact       = "exact"
 	StoreTree        = "tree"
+	StoreCompact     = "compact"
+	StoreDisk        = "disk"
 	StoreFingerprint = "fingerprint"
 	StoreBitstate    = "bitstate"
 )
@@ -83,7 +94,9 @@ func SharingLevels() []string {
 }
 
 // Stores lists the values of Options.Store.
-func Stores() []string { return []string{Auto, StoreExact, StoreTree, StoreFingerprint, StoreBitstate} }
+func Stores() []string {
+	return []string{Auto, StoreExact, StoreTree, StoreCompact, StoreDisk, StoreFingerprint, StoreBitstate}
+}
 
 // The values of Options.Symmetry, beside Auto.
 const (
@@ -151,6 +164,17 @@ func (o Options) storeFor(stateSize int) (string, hashing.Store) {
 		return StoreTree, hashing.NewTree(stateSize)
 	}
 	return StoreExact, hashing.NewExact(stateSize)
+}
+
+// Partitioned reports whether searches hold their states in parts from the start, if they can.
+func (o Options) Partitioned() bool { return o.Store == StoreCompact || o.Store == StoreDisk }
+
+// MayPartition reports whether they do so once memory is short.
+func (o Options) MayPartition() bool { return o.Store == Auto || o.Folder != nil || o.TreeByItself }
+
+// CouldPartition reports whether a search with these figures has had to stop where it could start again in parts.
+func (o Options) CouldPartition(f Figures) bool {
+	return o.MayPartition() && f.Partitionable && (f.Store == StoreExact || f.Store == StoreTree)
 }
 
 // CouldCompress reports whether a search with these figures would hold more states in the tree store,

@@ -6,10 +6,12 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"pmc/engine/internal/checkpoint"
 	"pmc/engine/internal/problem"
 	"pmc/hashing"
 	"pmc/internal/memory"
 	"pmc/internal/offheap"
+	"pmc/internal/paged"
 	"pmc/statespace"
 	"pmc/statespace/ir"
 )
@@ -44,6 +46,8 @@ type Outcome struct {
 	Regroup bool
 	// OutOfMemory, with Unknown, says that more memory might help.
 	OutOfMemory bool
+	// OutOfNumbers, with Unknown, says that the states are too many for a store that numbers them.
+	OutOfNumbers bool
 	// Incomplete, with Unknown, is the state at which the search had to stop. See [Growing].
 	Incomplete *Incomplete
 }
@@ -124,7 +128,9 @@ func CutShort(ctx context.Context, o Options, err error) (Outcome, bool) {
 	switch _, limited := errors.AsType[ir.LimitError](err); {
 	case errors.Is(err, hashing.ErrNoRoom), errors.Is(err, memory.ErrBound):
 		return o.MemoryBound().outcome(), true
-	case limited || errors.Is(err, hashing.ErrFull):
+	case errors.Is(err, hashing.ErrFull):
+		return Outcome{Verdict: Unknown, Reason: err.Error(), OutOfNumbers: true}, true
+	case limited || errors.Is(err, paged.ErrDisk) || errors.Is(err, checkpoint.ErrDisk):
 		return GiveUp(err.Error()), true
 	case errors.Is(err, offheap.ErrExhausted):
 		return Outcome{Verdict: Unknown, Reason: err.Error(), OutOfMemory: true}, true

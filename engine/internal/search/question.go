@@ -40,9 +40,14 @@ type Result struct {
 	Outcome
 	Figures
 	Findings []witness.Finding
+	// Ended is set if a search has come to its own end, and not to a limit.
+	Ended bool
 	// Shown, if set, is a run that explains the verdict on a CTL formula, with its claim.
 	Shown *witness.Finding
 }
+
+// NeedsDisk reports whether the search has lacked memory where a state folder would have served.
+func (r Result) NeedsDisk() bool { return r.OutOfMemory && r.Partitionable && !r.HasFolder }
 
 // NewQuestion returns an open question.
 func NewQuestion(o Options) *Question {
@@ -91,7 +96,7 @@ func (q *Question) changed() {
 func (q *Question) Result() (r Result, closed bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	r = Result{Outcome: q.outcome, Figures: q.figures, Findings: q.Findings.List()}
+	r = Result{Outcome: q.outcome, Figures: q.figures, Findings: q.Findings.List(), Ended: q.outcome.Verdict == Proved || q.outcome.Verdict == Refuted}
 	if shown := slices.IndexFunc(r.Findings, hasClaim); shown >= 0 {
 		r.Shown, r.Findings = new(r.Findings[shown]), slices.DeleteFunc(r.Findings, hasClaim)
 	}

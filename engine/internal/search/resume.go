@@ -3,10 +3,12 @@ package search
 import (
 	"context"
 
+	"pmc/engine/internal/partitioned"
 	"pmc/engine/internal/problem"
 	"pmc/hashing"
 	"pmc/internal/memory"
 	"pmc/product"
+	"pmc/statespace"
 )
 
 // A remainder is a breadth-first search that has stopped for lack of room, kept until the program has grown.
@@ -33,20 +35,29 @@ const resumeFrom = 1 << 15
 
 // BreadthFirst calls run with a breadth-first search of a new space. If the last attempt of the task was one too, and
 // its Incomplete was Resumable, the search starts with the states of that where it can.
-func (t *Task) BreadthFirst(ctx context.Context, space *product.Space, goal product.Goal, run func(*product.BreadthFirst) (Outcome, error)) (Outcome, error) {
-	b, err := t.resumed(ctx, space, goal)
+func (t *Task) BreadthFirst(ctx context.Context, space *product.Space, goal Goal, run func(*Breadth) (Outcome, error)) (o Outcome, err error) {
+	b := &Breadth{goal: goal}
+	if b.Keeper, err = t.NewKeeper(ctx, space, space.Model(), goal.Paths); err != nil {
+		return Outcome{}, err
+	}
+	defer func() {
+		if err = b.Close(ctx, err); b.inMemory != nil {
+			b.inMemory.Close()
+		}
+	}()
+	if b.Parts() != nil {
+		b.aimParts()
+		return run(b)
+	}
+	b.inMemory, err = t.resumed(ctx, space, product.Goal{Path: goal.Paths, Each: func(f *product.Finding, _ func() [][]byte, state []byte) error {
+		return goal.Each(Spot{partitioned.Spot{State: state}, f.State}, statespace.Source{Flags: f.Flags, Letter: f.Letter})
+	}})
 	if err != nil {
 		return Outcome{}, err
 	}
-	kept := false
-	defer func() {
-		if !kept {
-			b.Close()
-		}
-	}()
-	o, err := run(b)
-	if kept = err == nil && t.remainder != nil && o.Incomplete != nil && o.Incomplete.Resumable && b.Expanded() >= resumeFrom; kept {
-		*t.remainder = remainder{problem: t.Problem, search: b, space: space}
+	o, err = run(b)
+	if err == nil && b.inMemory != nil && t.remainder != nil && o.Incomplete != nil && o.Incomplete.Resumable && b.Expanded() >= resumeFrom {
+		*t.remainder, b.inMemory = remainder{problem: t.Problem, search: b.inMemory, space: space}, nil
 	}
 	return o, err
 }

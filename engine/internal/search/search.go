@@ -26,8 +26,11 @@ type Task struct {
 	Questions []*Question
 	// Partial is set if the model is only a part of the problem's own, so that nothing can be proved on it.
 	Partial bool
+	// Role tells the checkpoints of the task from those of another search for the same properties.
+	Role string
 
 	left      []atomic.Bool     // by member
+	holding   *holding          // nil unless the task has an exact store
 	remainder *remainder        // nil unless the task's attempts may hand on their states
 	spent     func(work uint64) // if set, is told of all work
 	meter     *meter            // nil unless the task belongs to a Search

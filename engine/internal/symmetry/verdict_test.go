@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"pmc/engine"
+	"pmc/engine/internal/search"
 	"pmc/statespace/ir"
 )
 
@@ -141,6 +142,45 @@ func TestSearchesOfSetsAgreeWithThePlainOne(t *testing.T) {
 				if used[outcome] < *models/16 {
 					t.Errorf("%q is too rare for the test to mean much", outcome)
 				}
+			}
+		})
+	}
+}
+
+func TestSearchesInTinyPartsAgreeWithThePlainOne(t *testing.T) {
+	for kind, write := range kinds {
+		t.Run(kind, func(t *testing.T) {
+			t.Parallel()
+			used := map[string]uint64{}
+			for seed := *firstSeed; seed < *firstSeed+*models/8; seed++ {
+				w := newWriter(seed)
+				s := write(w)
+				if _, m := machines(t, s, ir.Request{Exact: true}); len(reachable(m, 1500)) >= 1500 {
+					continue
+				}
+				model, err := engine.Parse(s.name, s.text, engine.LoadOptions{})
+				if err != nil {
+					t.Fatal(err)
+				}
+				for _, property := range randomProperties(w.Rand, s) {
+					want, err := engine.Check(t.Context(), model, engine.Options{Workers: 1, KeepGoing: true, NoReduce: true}, property)
+					if err != nil {
+						continue
+					}
+					options := engine.Options{Workers: 1 + 2*int(seed%2), KeepGoing: true, Symmetry: "on", Store: []string{"auto", "compact", "compact"}[seed%3]}
+					report, err := engine.Check(search.Trial{Tiny: true}.In(t.Context()), model, options, property)
+					if err != nil {
+						t.Fatalf("seed %d, %s: %v\n%s", seed, property, err, s.text)
+					}
+					got := report.Results[0]
+					if outcomeOf(got) != outcomeOf(want.Results[0]) {
+						t.Fatalf("seed %d, %s: %s (%s), but %s without\n%s", seed, property, outcomeOf(got), got.Reason, outcomeOf(want.Results[0]), s.text)
+					}
+					used[fmt.Sprint(got.Store, " ", got.Verdict, " ", property.Fair != "", " ", strings.HasPrefix(got.Reduction.Reason, "symmetry"))]++
+				}
+			}
+			if t.Log(used); used["compact holds true true"] == 0 || used["compact violated true false"] == 0 {
+				t.Error("that is too few for the test to mean much")
 			}
 		})
 	}

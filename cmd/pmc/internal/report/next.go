@@ -10,25 +10,51 @@ import (
 	"pmc/internal/source"
 )
 
-// NextHunt writes the hunt to try after a check, with the given arguments, that ran out of memory.
-func NextHunt(w io.Writer, args []string) {
+// NextSteps writes what to try after a command, with the given arguments, that ran out of memory: the same with a state
+// folder if that would help, and a hunt if that can take the properties.
+func NextSteps(w io.Writer, args []string, needsDisk, canHunt bool) {
+	has := func(name string) bool {
+		return slices.ContainsFunc(args, func(arg string) bool { return isFlag(arg, name) })
+	}
+	lead := "\nThe states do not fit. "
+	if needsDisk {
+		fmt.Fprintf(w, "%sTo go on with them on disk, try:\n  %s\n", lead, commandLine(append(without(args, "--store"), "--state-dir", "states")))
+		lead = ""
+	}
 	command := slices.Index(args, "check")
-	if command < 0 {
+	if command < 0 || !canHunt {
 		return
 	}
-	args = slices.Delete(slices.Clone(args), command, command+1)
-	words := []string{"pmc", "hunt"}
+	hunt := without(slices.Concat([]string{"hunt"}, args[:command], args[command+1:]), "--store", "--state-dir", "--checkpoint-every")
+	if !has("--timeout") {
+		hunt = append(hunt, "--timeout", "10m")
+	}
+	fmt.Fprintf(w, "%sTo look for a violation without storing them all, try:\n  %s\n", lead, commandLine(hunt))
+}
+
+// without returns some arguments without some flags, each of which has a value.
+func without(args []string, flags ...string) (rest []string) {
 	for i := 0; i < len(args); i++ {
-		if args[i] == "--store" {
+		if slices.Contains(flags, args[i]) {
 			i++
-		} else if !isFlag(args[i], "--store") {
-			words = append(words, quote(args[i]))
+		} else if !slices.ContainsFunc(flags, func(name string) bool { return isFlag(args[i], name) }) {
+			rest = append(rest, args[i])
 		}
 	}
-	if !slices.ContainsFunc(args, func(arg string) bool { return isFlag(arg, "--timeout") }) {
-		words = append(words, "--timeout", "10m")
+	return rest
+}
+
+func commandLine(args []string) string {
+	line := "pmc"
+	for _, arg := range args {
+		line += " " + quote(arg)
 	}
-	fmt.Fprintf(w, "\nThe states do not fit. To look for a violation without storing them all, try:\n  %s\n", source.Printable(strings.Join(words, " ")))
+	return source.Printable(line)
+}
+
+// GoOn writes that a command which a limit has ended can go on from its state folder.
+func GoOn(w io.Writer, folder string) {
+	fmt.Fprintf(w, "\nThe same command goes on from the last checkpoint in %s.\n", source.Printable(folder))
 }
 
 func isFlag(arg, name string) bool { return arg == name || strings.HasPrefix(arg, name+"=") }

@@ -97,7 +97,13 @@ func Exploration(w io.Writer, model string, x *engine.Exploration) {
 	if x.Errors > 0 {
 		rows = append(rows, []string{"errors", number(x.Errors)})
 	}
-	table(w, "", append(rows, []string{"time", seconds(x.Seconds)}, []string{"memory", humanize.IBytes(x.Memory)}))
+	if x.Resumed > 0 {
+		rows = append(rows, []string{"resumed at", plural(x.Resumed, "state")})
+	}
+	if rows = append(rows, []string{"time", seconds(x.Seconds)}, []string{"memory", humanize.IBytes(x.Memory)}); x.Disk > 0 {
+		rows = append(rows, []string{"disk", humanize.IBytes(x.Disk)})
+	}
+	table(w, "", rows)
 	lossy(w, "", x.Lossy)
 	if x.Variables != nil {
 		fmt.Fprintln(w)
@@ -118,7 +124,14 @@ func Replay(w io.Writer, model string, t *engine.Trace) {
 }
 
 func figures(f engine.Figures) string {
-	return fmt.Sprintf("%s, %s, %s, %s", plural(f.States, "state"), plural(f.Transitions, "transition"), seconds(f.Seconds), humanize.IBytes(f.Memory))
+	text := fmt.Sprintf("%s, %s, %s, %s", plural(f.States, "state"), plural(f.Transitions, "transition"), seconds(f.Seconds), humanize.IBytes(f.Memory))
+	if f.Disk > 0 {
+		text += " and " + humanize.IBytes(f.Disk) + " on disk"
+	}
+	if f.Resumed > 0 {
+		text += "; resumed at " + plural(f.Resumed, "state")
+	}
+	return text
 }
 
 func number[N int | uint64](n N) string { return humanize.Comma(int64(n)) }

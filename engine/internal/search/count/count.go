@@ -9,30 +9,34 @@ import (
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/search"
 	"pmc/product"
+	"pmc/statespace"
 	"pmc/swarm"
 )
 
 // States visits every state, and keeps neither edges nor paths. The counts are those of the task's monitor.
 func States(ctx context.Context, t *search.Task, space *product.Space) (search.Outcome, error) {
-	var incomplete atomic.Pointer[product.Finding]
+	var breadth *search.Breadth
+	var incomplete atomic.Pointer[search.Outcome]
 	met := func() bool { return incomplete.Load() != nil }
-	goal := product.Goal{Flags: problem.Incomplete, Each: func(f *product.Finding, _ func() [][]byte, _ []byte) error {
-		incomplete.CompareAndSwap(nil, f)
+	goal := search.Goal{Flags: problem.Incomplete, Each: func(spot search.Spot, source statespace.Source) error {
+		if !met() {
+			incomplete.CompareAndSwap(nil, new(search.StoppedAt(breadth.Keep(spot).State, source.Flags)))
+		}
 		return nil
 	}}
-	return t.BreadthFirst(ctx, space, goal, func(b *product.BreadthFirst) (search.Outcome, error) {
+	return t.BreadthFirst(ctx, space, goal, func(b *search.Breadth) (search.Outcome, error) {
+		breadth = b
 		b.RunAhead(mayRunAhead(t))
 		for b.Waiting() > 0 {
-			if t.PastDepth(b) {
+			if b.PastDepth() {
 				return t.Options.CutOff(), nil
 			}
-			if err := t.Advance(ctx, b, met, false); err != nil {
+			if err := b.Advance(ctx, met, false); err != nil {
 				return search.Outcome{}, err
 			}
-			if f := incomplete.Load(); f != nil {
-				o := search.StoppedAt(space.State(f.State), f.Flags)
+			if o := incomplete.Load(); o != nil {
 				o.Incomplete.Resumable = true
-				return o, nil //nolint:nilerr // a finding is an error only for searches that stop at it
+				return *o, nil
 			}
 		}
 		return search.Complete(true), nil

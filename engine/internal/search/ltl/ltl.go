@@ -14,6 +14,8 @@ import (
 	"pmc/engine/internal/bug"
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/search"
+	"pmc/internal/bitmap"
+	"pmc/internal/fair"
 	"pmc/product"
 	"pmc/statespace"
 	"pmc/swarm"
@@ -33,6 +35,9 @@ type emptiness struct {
 	space    *product.Space
 	product  *product.Product
 	producer *product.Producer
+
+	keeper   *search.Keeper         // or nil
+	recorded bitmap.Growing[uint64] // the pairs that its snapshots have given
 }
 
 // Search is the method. It refutes the property with a run that the automaton accepts, or that meets a run-time error.
@@ -43,22 +48,26 @@ func Search(ctx context.Context, t *search.Task, space *product.Space) (search.O
 	if t.Problem.Permutes() {
 		return searchThreads(ctx, t, space)
 	}
-	return onProduct(ctx, t, space, (*emptiness).decide)
+	return kept(ctx, t, space, t.Problem.Assumptions(), func(e *emptiness) (search.Outcome, error) { return e.concluded(e.decide(ctx)) })
 }
 
-// onProduct runs a strategy on the product of a space and the automaton of the problem.
-func onProduct(ctx context.Context, t *search.Task, space *product.Space, decide func(*emptiness, context.Context) (answer, error)) (search.Outcome, error) {
-	p, err := product.New(space, t.Problem.Bad, stops, t.Problem.Assumptions()...)
+// onProduct runs a search on the product of a space and the automaton of the problem.
+func onProduct(ctx context.Context, t *search.Task, space *product.Space, assumptions []fair.Assumption, run storeSearch) (search.Outcome, error) {
+	p, err := product.New(space, t.Problem.Bad, stops, assumptions...)
 	if err != nil {
 		return search.Outcome{}, err
 	}
 	e := newEmptiness(t, space, p)
 	defer e.close()
-
-	a, err := decide(e, ctx)
+	o, err := run(e)
 	if finding, faulted := fault(err); faulted {
 		return e.pathToFault(ctx, finding)
 	}
+	return o, err
+}
+
+// concluded returns the outcome for an answer, unless there is an error.
+func (e *emptiness) concluded(a answer, err error) (search.Outcome, error) {
 	if err != nil {
 		return search.Outcome{}, err
 	}

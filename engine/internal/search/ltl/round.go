@@ -62,12 +62,16 @@ type rounds struct {
 	share          share
 	untilBadPrefix bool // the producer stops when it has found one
 
+	ended   func() error // if it is set, a round ends early once it returns an error
 	started bool
 	granted int64 // the steps that each worker has had for the producer's work
 }
 
 // next runs a round, and returns the swarm's answer. An error of the producer overrules that answer.
 func (r *rounds) next(ctx context.Context) (answer, error) {
+	if err := r.rest(ctx); err != nil {
+		return answer{}, err
+	}
 	if !r.started && r.swarm != nil {
 		r.started = true
 		return r.swarm.run(ctx, firstSteps)
@@ -85,7 +89,11 @@ func (r *rounds) next(ctx context.Context) (answer, error) {
 		run = r.inTurn
 	}
 	r.producer.Reclaim()
-	outcome, err := run(ctx, goal, steps)
+	running := ctx
+	if r.keeper != nil && r.keeper.Checkpoints() { // a round that is cancelled leaves nothing to go on from
+		running, r.ended = context.WithoutCancel(ctx), ctx.Err
+	}
+	outcome, err := run(running, goal, steps)
 	if err != nil {
 		return answer{}, err
 	}
@@ -112,7 +120,9 @@ func (r *rounds) inTurn(ctx context.Context, goal uint64, steps int64) (swarm.Ou
 
 // endsEarly reports whether the producer stops short of its goal. A round of many workers is long enough to use up
 // the memory that is left.
-func (r *rounds) endsEarly() bool { return r.hasBadPrefix() || r.producer.NeedsMemory() }
+func (r *rounds) endsEarly() bool {
+	return r.hasBadPrefix() || r.producer.NeedsMemory() || r.ended != nil && r.ended() != nil
+}
 
 // errRoundOver is how the producer stops the swarm.
 var errRoundOver = errors.New("the round is over")

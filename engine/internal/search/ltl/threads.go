@@ -29,38 +29,35 @@ type threaded struct {
 
 func searchThreads(ctx context.Context, t *search.Task, space *product.Space) (search.Outcome, error) {
 	onAtoms := slices.DeleteFunc(t.Problem.Assumptions(), func(a fair.Assumption) bool { return a.Action >= 0 })
-	p, err := product.New(space, t.Problem.Bad, stops, onAtoms...)
-	if err != nil {
-		return search.Outcome{}, err
-	}
-	s := &threaded{emptiness: newEmptiness(t, space, p), whole: t.Problem.Unfolded("a probe has found the answer first")}
-	defer s.close()
+	return kept(ctx, t, space, onAtoms, func(e *emptiness) (search.Outcome, error) {
+		s := &threaded{emptiness: e, whole: t.Problem.Unfolded("a probe has found the answer first")}
+		return s.run(ctx)
+	})
+}
+
+func (s *threaded) run(ctx context.Context) (search.Outcome, error) {
+	t := s.Task
 	model, free := s.whole.NewModel()
 	defer free()
 	s.expander = model.NewExpander()
-	s.judge = threads.NewJudge(t, space, s.expander, t.Problem.Bad, nil)
+	s.judge = threads.NewJudge(t, s.space, s.expander, t.Problem.Bad, nil)
 	probing := t.On(s.whole)
-	probing.Monitor = search.NewMonitor(t.Options)
+	probing.Options.Folder, probing.Monitor = nil, search.NewMonitor(t.Options)
 	probe := search.Start(ctx, probing, search.Exact(probeAlone))
 	defer probe.Close()
 	s.probe = probe
-
-	o, err := s.decide(ctx)
-	if finding, faulted := fault(err); faulted {
-		return s.pathToFault(ctx, finding)
-	}
-	return o, err
+	return s.decide(ctx)
 }
 
 // probeAlone is the method that searches a product depth first, with no producer.
 func probeAlone(ctx context.Context, t *search.Task, space *product.Space) (search.Outcome, error) {
-	return onProduct(ctx, t, space, func(e *emptiness, ctx context.Context) (answer, error) {
+	return onProduct(ctx, t, space, t.Problem.Assumptions(), func(e *emptiness) (search.Outcome, error) {
 		s, err := e.swarmFrom(e.product.Initial(), true, swarm.ShareRemoved)
 		if err != nil {
-			return answer{}, err
+			return search.Outcome{}, err
 		}
 		defer s.close()
-		return s.finish(ctx)
+		return e.concluded(s.finish(ctx))
 	})
 }
 
@@ -108,14 +105,18 @@ func (s *threaded) pathToDoom(ctx context.Context) (*problem.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	read := s.modelStates(path[:max(len(path)-1, 1)], nil)
+	return badPrefixRun(s.Problem, s.modelStates(path[:max(len(path)-1, 1)], nil), s.expander), nil
+}
+
+// badPrefixRun returns the run through some states that the automaton has read, if that alone refutes the property.
+func badPrefixRun(p *problem.Problem, read problem.States, x statespace.Expander) *problem.Run {
 	switch {
-	case !witness.IsBadPrefix(s.Problem, read):
-		return nil, nil
-	case s.expander.Expand(read.At(read.Len - 1)).Sources[0].Flags&statespace.Dead != 0: // the formula may need its repeats
-		return s.Problem.LassoOf(read, read.Len-1), nil
+	case !witness.IsBadPrefix(p, read):
+		return nil
+	case x.Expand(read.At(read.Len - 1)).Sources[0].Flags&statespace.Dead != 0: // the formula may need its repeats
+		return p.LassoOf(read, read.Len-1)
 	}
-	return s.Problem.PathOf(read, 0), nil
+	return p.PathOf(read, 0)
 }
 
 // check returns a fair run that the automaton accepts, if the part of the product that is built has one.

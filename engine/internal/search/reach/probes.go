@@ -59,6 +59,10 @@ func (p *probes) close() {
 func (p *probes) turn(ctx context.Context) (search.Outcome, error) {
 	states := p.search.Expanded() + p.search.Waiting()
 	p.growth.note(point{p.search.Depth(), states})
+	if p.search.Parts() != nil { // there is no memory for them
+		p.close()
+		p.all, p.nextTurn = nil, math.MaxUint64
+	}
 	if err := p.settle(ctx, func(w wait) bool { return p.isOver(w, states) }); err != nil || states < p.nextTurn {
 		return search.Outcome{}, err
 	}

@@ -5,7 +5,6 @@
 package reach
 
 import (
-	"cmp"
 	"context"
 	"sync"
 	"sync/atomic"
@@ -16,7 +15,6 @@ import (
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/search"
 	"pmc/engine/internal/witness"
-	"pmc/hashing"
 	"pmc/product"
 	"pmc/statespace"
 )
@@ -43,8 +41,8 @@ func New() search.SpaceMethod {
 				s.targets[i].flags &^= statespace.Faulted
 			}
 		}
-		goal := product.Goal{Path: true, Each: func(f *product.Finding, _ func() [][]byte, state []byte) error { return s.meet(ctx, f, state) }}
-		return t.BreadthFirst(ctx, space, goal, func(b *product.BreadthFirst) (search.Outcome, error) {
+		goal := search.Goal{Paths: true, Each: func(spot search.Spot, source statespace.Source) error { return s.meet(ctx, spot, source) }}
+		return t.BreadthFirst(ctx, space, goal, func(b *search.Breadth) (search.Outcome, error) {
 			s.search = b
 			probes := s.newProbes(&firstSteps)
 			defer probes.close()
@@ -60,7 +58,7 @@ func New() search.SpaceMethod {
 type reachability struct {
 	*search.Task
 	space      *product.Space
-	search     *product.BreadthFirst
+	search     *search.Breadth
 	classifier *witness.Classifier
 	targets    []target // by member; but for claimed, they change only between rounds
 	// stops are the flags of the states past which the search cannot prove anything of any member.
@@ -75,7 +73,7 @@ type reachability struct {
 
 	mu     sync.Mutex // during a round, for the fields below
 	claims []claim
-	stop   *product.Finding
+	stop   *search.Incomplete
 }
 
 // A target is what the search still looks for on behalf of one member.
@@ -102,7 +100,7 @@ func (t *target) claim(cause string) bool {
 // A claim is a violation that a worker has met. Its run is made once the round is over.
 type claim struct {
 	*target
-	state hashing.StateID
+	spot  search.Spot
 	cause witness.Cause
 }
 
@@ -111,16 +109,16 @@ func (s *reachability) run(ctx context.Context, probes *probes) (search.Outcome,
 		switch {
 		case s.search.Waiting() == 0 && !s.cutOff.Load():
 			return search.Complete(true), nil
-		case s.search.Waiting() == 0 || s.PastDepth(s.search):
+		case s.search.Waiting() == 0 || s.search.PastDepth():
 			return s.Options.CutOff(), nil
 		}
 		level := s.search.Depth()
-		if s.atDepth = s.AtDepth(s.search); levelEnded {
+		if s.atDepth = s.search.AtDepth(); levelEnded {
 			s.near = s.search.Expanded()+s.search.Waiting() < probeStart
 		}
 		s.search.Seek(s.goal())
 		s.search.RunAhead(!s.near && s.MayRunAhead())
-		err := s.Advance(ctx, s.search, met, s.near)
+		err := s.search.Advance(ctx, met, s.near)
 		levelEnded = err == nil && s.search.Depth() != level
 		if s.stop == nil || !s.near { // a run-time error that stops a joint search might count for any member
 			s.judge(levelEnded, levelEnded && (s.search.Waiting() == 0 || s.atDepth))
@@ -135,7 +133,7 @@ func (s *reachability) run(ctx context.Context, probes *probes) (search.Outcome,
 		case err != nil:
 			return search.Outcome{}, err
 		case s.stop != nil:
-			return probes.stopAt(ctx, s.space.State(s.stop.State), s.stop.Flags)
+			return probes.stopAt(ctx, s.stop.State, s.stop.Flags)
 		default:
 			if o, err := probes.turn(ctx); o.Verdict != search.NotYet || err != nil {
 				return o, err
@@ -156,11 +154,10 @@ func (s *reachability) goal() (flags statespace.Flags, atoms automaton.Letter) {
 }
 
 // meet is called by the workers, for each state that meets the goal.
-func (s *reachability) meet(ctx context.Context, f *product.Finding, state []byte) error {
+func (s *reachability) meet(ctx context.Context, spot search.Spot, source statespace.Source) error {
 	const ofState = statespace.Dead | statespace.Stuck
-	source := statespace.Source{Flags: f.Flags, Letter: f.Letter}
 	if s.atDepth && source.Flags&^ofState != 0 {
-		source.Flags &= ofState | s.classifier.OfState(state)
+		source.Flags &= ofState | s.classifier.OfState(spot.State)
 		s.cutOff.Store(true)
 	}
 	for i := range s.targets {
@@ -169,21 +166,25 @@ func (s *reachability) meet(ctx context.Context, f *product.Finding, state []byt
 			continue
 		}
 		if t.contest != nil {
-			s.enter(t, f.State, source)
+			s.enter(t, spot, source)
 			continue
 		}
-		causes, err := s.causes(ctx, t, state, source)
+		causes, err := s.causes(ctx, t, spot.State, source)
 		if err != nil {
 			return err
 		}
 		for _, cause := range causes {
 			if t.claim(cause.Name) {
-				s.note(func() { s.claims = append(s.claims, claim{t, f.State, cause}) })
+				s.note(func() { s.claims = append(s.claims, claim{t, s.search.Keep(spot), cause}) })
 			}
 		}
 	}
 	if flags := source.Flags & s.stops; flags != 0 {
-		s.note(func() { s.stop = cmp.Or(s.stop, &product.Finding{State: f.State, Flags: flags}) })
+		s.note(func() {
+			if s.stop == nil {
+				s.stop = &search.Incomplete{State: s.search.Keep(spot).State, Flags: flags}
+			}
+		})
 	}
 	return nil
 }
@@ -226,8 +227,11 @@ func (s *reachability) report(ctx context.Context) error {
 		if !s.Open(c.member) {
 			continue
 		}
-		path := s.search.PathTo(c.state)
-		r, err := s.runOf(finishing, c.member, search.StatesOf(s.space, path), c.cause)
+		path, err := s.search.PathTo(finishing, c.spot)
+		if err != nil {
+			return err
+		}
+		r, err := s.runOf(finishing, c.member, path, c.cause)
 		switch {
 		case err != nil:
 		case c.keepsGoing:
@@ -242,7 +246,7 @@ func (s *reachability) report(ctx context.Context) error {
 			c.atoms = 0
 		}
 		c.flags &^= c.cause.Flags & statespace.Stuck
-		s.spendOnRun(len(path))
+		s.spendOnRun(path.Len)
 	}
 	s.claims = nil
 	return nil

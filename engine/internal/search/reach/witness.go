@@ -5,8 +5,8 @@ package reach
 // they are equally near. Past those a witness always does, and an error only once the search is complete.
 
 import (
+	"pmc/engine/internal/search"
 	"pmc/engine/internal/witness"
-	"pmc/hashing"
 	"pmc/statespace"
 )
 
@@ -14,15 +14,15 @@ import (
 type contest struct{ witness, fault *claim }
 
 // enter is called by a worker for a state that may be either.
-func (s *reachability) enter(t *target, state hashing.StateID, source statespace.Source) {
+func (s *reachability) enter(t *target, spot search.Spot, source statespace.Source) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if c := t.contest; source.Letter&t.atoms != 0 && c.witness == nil {
-		c.witness = &claim{t, state, witness.Cause{}}
+		c.witness = &claim{t, s.search.Keep(spot), witness.Cause{}}
 		s.met.Store(s.met.Load() || !s.near)
 	}
 	if c := t.contest; source.Flags&t.flags != 0 && c.fault == nil {
-		c.fault = &claim{t, state, witness.Cause{Flags: statespace.Faulted}}
+		c.fault = &claim{t, s.search.Keep(spot), witness.Cause{Flags: statespace.Faulted}}
 	}
 }
 

@@ -17,7 +17,6 @@ type annotator struct {
 	follower   *problem.Follower
 	acceptance *fair.Acceptance
 	marker     *fair.Marker
-	premises   int // the assumptions that come before those on actions
 
 	graph             cycle.Graph
 	marksAt, shiftsAt map[string]int32
@@ -28,7 +27,7 @@ func newAnnotator(p *problem.Problem, bad *automaton.Automaton) *annotator {
 	assumptions := p.Assumptions()
 	a := &annotator{
 		follower: p.NewFollower(), acceptance: fair.New(bad, assumptions),
-		premises: len(assumptions) - len(p.Actions), marksAt: map[string]int32{}, shiftsAt: map[string]int32{},
+		marksAt: map[string]int32{}, shiftsAt: map[string]int32{},
 	}
 	a.marker = a.acceptance.NewMarker()
 	a.graph = cycle.Graph{Sets: a.acceptance.Sets, Condition: a.acceptance.Condition, Free: bad.Sets}
@@ -59,18 +58,7 @@ func (a *annotator) shiftOf(actions []int32) int32 {
 	if known {
 		return number
 	}
-	shift := make([]uint16, a.graph.Sets)
-	for set := range shift {
-		shift[set] = uint16(set)
-	}
-	for action, image := range actions {
-		from, sets := a.acceptance.SetsOf(a.premises + action)
-		to, _ := a.acceptance.SetsOf(a.premises + int(image))
-		for i := range sets {
-			shift[from+i] = uint16(to + i)
-		}
-	}
-	number, a.graph.Shifts = int32(len(a.graph.Shifts)), append(a.graph.Shifts, shift)
+	number, a.graph.Shifts = int32(len(a.graph.Shifts)), append(a.graph.Shifts, a.acceptance.AppendShift(nil, actions))
 	a.shiftsAt[string(a.key)] = number
 	return number
 }

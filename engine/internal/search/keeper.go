@@ -1,0 +1,251 @@
+package search
+
+import (
+	"context"
+	"errors"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"time"
+
+	"pmc/engine/internal/checkpoint"
+	"pmc/engine/internal/partitioned"
+	"pmc/engine/internal/parts"
+	"pmc/hashing"
+	"pmc/internal/memory"
+	"pmc/product"
+	"pmc/statespace"
+)
+
+// A holding is the exact store of a task.
+type holding struct {
+	store hashing.Store
+	freed bool // its states have moved to parts
+}
+
+// A Keeper keeps the states of a breadth-first search from being lost: to the memory bound, or with the process.
+//
+// The search starts in the task's store, which is the quickest. With a state folder, the keeper adds what is new there to
+// the journal whenever a checkpoint is due. Once memory is tight, it moves the states to a partitioned search, which goes
+// on in its place. So does one that starts from a checkpoint.
+type Keeper struct {
+	task     *Task
+	space    *product.Space
+	model    statespace.Model // whose states the parts hold
+	paths    bool
+	resident uint64 // before the search
+
+	search  *partitioned.Search // nil until it is first needed
+	journal *checkpoint.Journal
+	moved   bool
+	// These are the times of the last checkpoint, and of the last look at the memory.
+	saved, confined time.Time
+
+	mu   sync.Mutex
+	kept []partitioned.Spot // while the search is in the store
+}
+
+// NewKeeper returns the keeper for the search of a space. Its parts hold the states of a model, which may have more to them
+// than those of the space. If paths are likely to be wanted, it keeps the means to find them. The caller must Close it.
+func (t *Task) NewKeeper(ctx context.Context, space *product.Space, model statespace.Model, paths bool) (*Keeper, error) {
+	k := &Keeper{task: t, space: space, model: model, paths: paths, resident: memory.Resident(), saved: time.Now()}
+	t.Monitor.update(func(f *Figures) { f.Partitionable, f.HasFolder = !t.Partial, t.Options.Folder != nil })
+	resumes, err := k.hasJournal()
+	if err != nil || t.Partial || !resumes && !t.Options.Partitioned() {
+		return k, err
+	}
+	switch err = k.open(ctx); {
+	case err != nil:
+	case k.search.Resumable():
+		for _, member := range k.search.Dropped() {
+			t.Leave(min(max(member, 0), len(t.Questions)-1))
+		}
+		k.move()
+		t.Monitor.update(func(f *Figures) { f.Resumed = k.search.Counts().States })
+	case t.Options.Partitioned():
+		k.move()
+		err = k.search.Start(ctx)
+	}
+	if err != nil {
+		k.release()
+		return nil, err
+	}
+	return k, nil
+}
+
+// Parts returns the search that has taken over, or nil.
+func (k *Keeper) Parts() *partitioned.Search {
+	if !k.moved {
+		return nil
+	}
+	return k.search
+}
+
+// Checkpoints reports whether the keeper makes any. A bound on the depth keeps it from that.
+func (k *Keeper) Checkpoints() bool {
+	return k.task.Options.Folder != nil && k.task.Options.Depth == 0 && !k.task.Partial
+}
+
+// room returns the memory that the parts may take beside so much. It leaves some to the rest of the process, and more
+// where a disk makes up for that.
+func (k *Keeper) room(resident uint64) uint64 {
+	o := k.task.Options
+	margin := min(max(o.Memory/20, 14<<20), 1<<30) // the Go heap may hold 12 MiB of garbage
+	if o.Thrifty {
+		margin = max(margin, o.Memory/3)
+	} else if o.Folder != nil {
+		margin = max(margin, o.Memory/6)
+	}
+	return o.Memory - min(resident+margin, o.Memory)
+}
+
+func (k *Keeper) open(ctx context.Context) (err error) {
+	if k.search != nil {
+		return nil
+	}
+	o := k.task.Options
+	use := parts.Options{Workers: o.Workers, Memory: k.room(k.resident), AllOnDisk: o.Store == StoreDisk, Tiny: o.Tiny, Turn: k.task.Spend}
+	if o.Folder != nil {
+		use.Folder = o.Folder.Path
+	}
+	if k.Checkpoints() && k.journal == nil {
+		if k.journal, err = k.openJournal(ctx); err != nil {
+			return err
+		}
+	}
+	k.search, err = partitioned.New(k.model, partitioned.Options{Options: use, Paths: k.paths, Journal: k.journal})
+	return err
+}
+
+// move frees the store, and shows the figures of the partitioned search.
+func (k *Keeper) move() {
+	t := k.task
+	variables := mostVaried(t.Problem.Machine, k.space)
+	t.holding.store.Close()
+	t.holding.freed, k.moved = true, true
+	name, search := StoreCompact, k.search
+	if t.Options.Folder != nil {
+		name = StoreDisk
+	}
+	t.Monitor.watch(t.Options, name, k.space.Model().StateSize(), func(f *Figures) { f.Counts, f.Disk = search.Counts(), search.MostOnDisk() })
+	t.Monitor.setVariables(variables)
+}
+
+// Keep notes a state that matters to the verdict, which a search that starts from a checkpoint is then shown again.
+// Any goroutine may call it.
+func (k *Keeper) Keep(spot partitioned.Spot) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.moved {
+		k.search.Keep(spot)
+	} else {
+		k.kept = append(k.kept, partitioned.Spot{State: slices.Clone(spot.State)})
+	}
+}
+
+// Full reports whether the search should leave its store.
+func (k *Keeper) Full() bool {
+	t := k.task
+	if k.moved || t.Partial || t.Monitor.Crowded.Load() || !t.Options.MayPartition() {
+		return false
+	}
+	store, tells := t.holding.store.(interface {
+		WasRefused() bool
+		Bound() hashing.StateID
+	})
+	const fewNumbersLeft = 1<<32 - 1<<27
+	return t.Monitor.Tight.Load() && memory.Resident() > t.Options.Memory/8*7 || tells && (store.WasRefused() || store.Bound() > fewNumbersLeft) ||
+		t.Options.Tiny && k.space.Counts().States > 8
+}
+
+func (k *Keeper) due(ctx context.Context) bool {
+	return k.Checkpoints() && (ctx.Err() != nil || time.Since(k.saved) >= k.task.Options.Folder.Every) && !k.task.Answered()
+}
+
+// Rest is called between two rounds of a search that is in its store. It makes a checkpoint if one is due, as it is once ctx
+// has ended. If the store is full, it moves the states, and calls leave to free all else that the search has in memory.
+func (k *Keeper) Rest(ctx context.Context, full bool, snapshot func() partitioned.Snapshot, leave func()) error {
+	due := k.due(ctx)
+	if full = full && ctx.Err() == nil; !due && !full {
+		return nil
+	}
+	if due {
+		defer k.task.Options.Folder.Saving()()
+		ctx = context.WithoutCancel(ctx)
+	}
+	if full {
+		k.task.holding.store.Seal()
+	}
+	if err := k.open(ctx); err != nil {
+		return err
+	}
+	if err := k.search.Record(ctx, snapshot()); err != nil {
+		return err
+	}
+	for _, spot := range k.kept {
+		k.search.Keep(spot)
+	}
+	if k.kept = nil; full {
+		leave()
+		k.move()
+		debug.FreeOSMemory()
+		k.confine()
+	}
+	if k.journal == nil {
+		return nil
+	}
+	return k.commit()
+}
+
+// RestInParts is called between two rounds of the partitioned search.
+func (k *Keeper) RestInParts(ctx context.Context) error {
+	const lookEvery = 100 * time.Millisecond
+	if time.Since(k.confined) >= lookEvery {
+		k.confine()
+	}
+	if ctx.Err() == nil && k.due(ctx) { // Close makes the last one
+		return k.commit()
+	}
+	return nil
+}
+
+// confine lets the parts have the memory that the rest of the process has left.
+func (k *Keeper) confine() {
+	k.search.Machine().Confine(k.room(memory.Resident()))
+	k.confined = time.Now()
+}
+
+func (k *Keeper) commit() error {
+	defer k.task.Options.Folder.Saving()()
+	var dropped []int
+	for member := range k.task.Questions {
+		if !k.task.Open(member) {
+			dropped = append(dropped, member)
+		}
+	}
+	err := k.search.Commit(dropped)
+	k.saved = time.Now()
+	k.task.Monitor.update(func(f *Figures) { f.Disk = k.search.MostOnDisk() })
+	return err
+}
+
+// Close is given the error with which the search has ended, and returns it. If that is only a limit, it first makes a
+// checkpoint of the partitioned search.
+func (k *Keeper) Close(ctx context.Context, err error) error {
+	defer k.release()
+	if _, limited := CutShort(ctx, k.task.Options, err); limited && k.moved && k.journal != nil && !k.task.Answered() {
+		if failure := k.commit(); failure != nil && !errors.Is(err, checkpoint.ErrDisk) {
+			return failure
+		}
+	}
+	return err
+}
+
+func (k *Keeper) release() {
+	if k.search != nil {
+		k.search.Close()
+	}
+	if k.journal != nil {
+		k.journal.Close()
+	}
+}

@@ -1,0 +1,26 @@
+package search
+
+import (
+	"context"
+
+	"pmc/engine/internal/checkpoint"
+)
+
+// A Trial puts the searches of a call to the test. Only tests make one.
+type Trial struct {
+	// Tiny is that of Options.
+	Tiny bool
+	// Wrap, if it is not nil, stands between the state folder and each of its files.
+	Wrap func(checkpoint.File) checkpoint.File
+}
+
+type trialKey struct{}
+
+// In returns the context with which a call is put to the trial.
+func (t Trial) In(ctx context.Context) context.Context { return context.WithValue(ctx, trialKey{}, t) }
+
+// TrialOf returns the trial of a context, or the zero one.
+func TrialOf(ctx context.Context) Trial {
+	t, _ := ctx.Value(trialKey{}).(Trial)
+	return t
+}
