@@ -30,12 +30,13 @@ func Explore(ctx context.Context, m *Model, options ExploreOptions) (*Exploratio
 		return nil, err
 	}
 	x := notesIn(o.Folder)[0].Exploration
-	if x != nil {
+	saved := x != nil
+	if saved {
 		x.Resumed = x.States
 	} else if x, err = m.explore(ctx, o, options); err == nil && x.Complete && (x.Errors == 0 || x.Counterexample != nil) {
-		note{Final: true, Exploration: x}.saveIn(o.Folder)
+		saved = note{Final: true, Exploration: x}.saveIn(o.Folder)
 	}
-	closeFolder(o.Folder, x != nil && x.Complete && (x.Errors == 0 || x.Counterexample != nil))
+	closeFolder(o.Folder, saved)
 	return x, err
 }
 

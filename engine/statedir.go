@@ -69,10 +69,9 @@ type note struct {
 	Exploration *Exploration `json:"exploration,omitempty"`
 }
 
-func (n note) saveIn(f *checkpoint.Folder) {
-	if f != nil {
-		_ = f.Note(jsontext.Append(nil, n)) // without it, the next run finds the result again
-	}
+// saveIn reports whether it has. If not, the next run finds the result again.
+func (n note) saveIn(f *checkpoint.Folder) bool {
+	return f != nil && f.Note(jsontext.Append(nil, n)) == nil
 }
 
 // notesIn returns the latest note for each index.
@@ -112,7 +111,7 @@ func (r *reporter) restore() (settled []int) {
 			continue
 		}
 		n.Result.property, n.Result.Resumed = *n.Subject, n.Result.States
-		if !n.Final && r.options.KeepGoing {
+		if !n.Final && r.options.KeepGoing && n.Result.Counterexample != nil {
 			r.earlier[i] = *n.Result
 			continue
 		}
@@ -131,7 +130,7 @@ func (r *reporter) save(property int, result Result, known search.Result, final 
 	if earlier, has := r.earlier[property]; has {
 		found := earlier.Findings()
 		for _, f := range result.Findings() {
-			if !slices.ContainsFunc(found, func(other Finding) bool { return other.Reason == f.Reason }) {
+			if !slices.ContainsFunc(found, func(other Finding) bool { return placeOf(other) == placeOf(f) }) {
 				found = append(found, f)
 			}
 		}
@@ -140,10 +139,17 @@ func (r *reporter) save(property int, result Result, known search.Result, final 
 	}
 	if result.Verdict != Inconclusive && r.folder != nil {
 		final = final && (known.Ended || !r.options.KeepGoing)
-		note{Index: property, Final: final, Subject: &result.property, Result: &result}.saveIn(r.folder)
-		if final {
+		if saved := (note{Index: property, Final: final, Subject: &result.property, Result: &result}).saveIn(r.folder); saved && final {
 			r.settled[property] = result
 		}
 	}
 	return result
+}
+
+// placeOf tells the distinct violations of a property apart.
+func placeOf(f Finding) (where Failure) {
+	if failure := f.Counterexample.Failure; failure != nil {
+		where.Kind, where.Place = failure.Kind, failure.Place
+	}
+	return where
 }

@@ -163,7 +163,7 @@ func (f *frontier[T]) advance(ctx context.Context, workers int, enough func() bo
 		defer f.addLead()
 	}
 	if workers == 1 {
-		err = f.drain(ctx, 0, enough, visit)
+		err = offheap.Guard(func() error { return f.drain(ctx, 0, enough, visit) })
 	} else {
 		run := f.crew.run
 		if f.simulation != nil {

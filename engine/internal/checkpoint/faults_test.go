@@ -18,7 +18,7 @@ import (
 	"pmc/engine/internal/search"
 )
 
-// The model has two failing assertions, one near the start. Its counter outgrows the bits that it is first given.
+// The model has two failing assertions, one near the start.
 const model = `byte a, b; int n; bit done;
 active proctype P() { do :: a < 2 -> a++ :: a == 2 -> a = 0 :: a == 1 && b == 0 && n == 0 -> assert(false) od }
 active proctype Q() { do :: d_step { b < 2 -> b++ } :: d_step { b == 2 && n < 600 -> b = 0; n = n + 200 } :: n == 600 -> break od; done = 1; assert(a != 2) }`
@@ -63,6 +63,7 @@ const (
 	torn                   // but for the first half of that write
 	powerCut               // and a byte that was not synced is lost too
 	fullDisk               // the files cannot grow, and the process goes on
+	hiccup                 // that one write fails
 	interrupt              // the context ends
 )
 
@@ -88,7 +89,7 @@ func (f *file) WriteAt(data []byte, at int64) (int, error) {
 	defer f.mu.Unlock()
 	f.writes++
 	switch f.left--; {
-	case f.left >= 0:
+	case f.left >= 0, f.left < -1 && f.fault == hiccup:
 	case f.fault == interrupt:
 		f.cancel()
 	case f.left == -1 && f.fault != crash:

@@ -205,7 +205,7 @@ func (s *Search) Expanded() uint64 {
 // Waiting returns about how many states are found and not expanded. It is 0 only once the search is complete.
 func (s *Search) Waiting() uint64 {
 	if s.pass == nil {
-		return 1
+		return max(s.states.Load(), s.mark.Expanded+1) - s.mark.Expanded
 	}
 	if s.pass.Done() && s.shown == len(s.mark.Kept) {
 		return 0

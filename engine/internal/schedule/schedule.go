@@ -70,7 +70,7 @@ func newBoard(ctx context.Context, o search.Options, a Agenda) *board {
 	overtime, b.endOvertime = overtimeOf(ctx)
 	for i := range a.Properties {
 		q := search.NewQuestion(o)
-		q.Overtime = overtime
+		q.Index, q.Overtime = i, overtime
 		if q.Changed = func() { b.tell(i); b.dropMoot(i) }; a.Inspect != nil {
 			q.Inspect = func(ctx context.Context, p *problem.Problem, space *product.Space, proof search.Outcome) error {
 				return a.Inspect(ctx, i, p, space, proof)

@@ -34,12 +34,11 @@ type field struct {
 
 // journalName tells the searches of one run apart.
 func (t *Task) journalName() string {
-	var names [][]string
-	for _, member := range t.Problem.Members() {
-		p := member.Original().Property
-		names = append(names, []string{string(p.Kind), p.Text, p.Name, p.Fair, p.Count})
+	name := t.Role
+	for _, q := range t.Questions {
+		name += fmt.Sprint(" ", q.Index)
 	}
-	return fmt.Sprintf("%s%q", t.Role, names)
+	return name
 }
 
 func (t *Task) earlier() (*description, error) {

@@ -38,11 +38,12 @@ type Keeper struct {
 	search  *partitioned.Search // nil until it is first needed
 	journal *checkpoint.Journal
 	moved   bool
+	failure error // of a snapshot, after which the log lacks states that no later one will give
 	// These are the times of the last checkpoint, and of the last look at the memory.
 	saved, confined time.Time
 
 	mu   sync.Mutex
-	kept []partitioned.Spot // while the search is in the store
+	kept []partitioned.Spot // all of those that were kept while the search was in the store
 }
 
 // NewKeeper returns the keeper for the search of a space. Its parts hold the states of a model, which may have more to them
@@ -57,8 +58,10 @@ func (t *Task) NewKeeper(ctx context.Context, space *product.Space, model states
 	switch err = k.open(ctx); {
 	case err != nil:
 	case k.search.Resumable():
-		for _, member := range k.search.Dropped() {
-			t.Leave(min(max(member, 0), len(t.Questions)-1))
+		for member := range t.Questions {
+			if t.Problem.Joint() && slices.Contains(k.search.Dropped(), member) {
+				t.Leave(member)
+			}
 		}
 		k.move()
 		t.Monitor.update(func(f *Figures) { f.Resumed = k.search.Counts().States })
@@ -166,10 +169,10 @@ func (k *Keeper) due(ctx context.Context) bool {
 // has ended. If the store is full, it moves the states, and calls leave to free all else that the search has in memory.
 func (k *Keeper) Rest(ctx context.Context, full bool, snapshot func() partitioned.Snapshot, leave func()) error {
 	due := k.due(ctx)
-	if full = full && ctx.Err() == nil; !due && !full {
-		return nil
+	if full = full && ctx.Err() == nil; !due && !full || k.failure != nil {
+		return k.failure
 	}
-	if due {
+	if k.Checkpoints() {
 		defer k.task.Options.Folder.Saving()()
 		ctx = context.WithoutCancel(ctx)
 	}
@@ -179,13 +182,13 @@ func (k *Keeper) Rest(ctx context.Context, full bool, snapshot func() partitione
 	if err := k.open(ctx); err != nil {
 		return err
 	}
-	if err := k.search.Record(ctx, snapshot()); err != nil {
-		return err
+	if k.failure = k.search.Record(ctx, snapshot()); k.failure != nil {
+		return k.failure
 	}
 	for _, spot := range k.kept {
 		k.search.Keep(spot)
 	}
-	if k.kept = nil; full {
+	if full {
 		leave()
 		k.move()
 		debug.FreeOSMemory()
@@ -222,6 +225,9 @@ func (k *Keeper) commit() error {
 		if !k.task.Open(member) {
 			dropped = append(dropped, member)
 		}
+	}
+	if len(dropped) == len(k.task.Questions) { // it may not have been looking for anything
+		return nil
 	}
 	err := k.search.Commit(dropped)
 	k.saved = time.Now()

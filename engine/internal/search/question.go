@@ -15,6 +15,8 @@ import (
 // A Question is one property of a call, with what is known of it. Several searches may work on it, and the first to
 // answer closes it. It is safe for concurrent use.
 type Question struct {
+	// Index tells it from the others of its call.
+	Index int
 	// Findings are its confirmed runs. They stand even if the search that found them is cut short.
 	Findings *witness.Findings
 	// Inspect, if set, is shown the states of a search that has proved the property, before they are freed.

@@ -17,6 +17,7 @@ type remainder struct {
 	problem *problem.Problem
 	search  *product.BreadthFirst
 	space   *product.Space
+	kept    []partitioned.Spot
 	store   hashing.Store // set by OnStore, which then leaves it open
 }
 
@@ -49,7 +50,7 @@ func (t *Task) BreadthFirst(ctx context.Context, space *product.Space, goal Goal
 		b.aimParts()
 		return run(b)
 	}
-	b.inMemory, err = t.resumed(ctx, space, product.Goal{Path: goal.Paths, Each: func(f *product.Finding, _ func() [][]byte, state []byte) error {
+	b.inMemory, err = b.resumed(ctx, space, product.Goal{Path: goal.Paths, Each: func(f *product.Finding, _ func() [][]byte, state []byte) error {
 		return goal.Each(Spot{partitioned.Spot{State: state}, f.State}, statespace.Source{Flags: f.Flags, Letter: f.Letter})
 	}})
 	if err != nil {
@@ -57,13 +58,13 @@ func (t *Task) BreadthFirst(ctx context.Context, space *product.Space, goal Goal
 	}
 	o, err = run(b)
 	if err == nil && b.inMemory != nil && t.remainder != nil && o.Incomplete != nil && o.Incomplete.Resumable && b.Expanded() >= resumeFrom {
-		*t.remainder, b.inMemory = remainder{problem: t.Problem, search: b.inMemory, space: space}, nil
+		*t.remainder, b.inMemory = remainder{problem: t.Problem, search: b.inMemory, space: space, kept: b.kept}, nil
 	}
 	return o, err
 }
 
-func (t *Task) resumed(ctx context.Context, space *product.Space, goal product.Goal) (*product.BreadthFirst, error) {
-	r := t.remainder
+func (b *Breadth) resumed(ctx context.Context, space *product.Space, goal product.Goal) (*product.BreadthFirst, error) {
+	t, r := b.task, b.task.remainder
 	if r == nil || r.search == nil {
 		return space.NewBreadthFirst(goal), nil
 	}
@@ -76,6 +77,11 @@ func (t *Task) resumed(ctx context.Context, space *product.Space, goal product.G
 	embed := r.problem.Embedding(t.Problem)
 	if embed == nil || needed > 0.9*float64(t.Options.Memory) {
 		return space.NewBreadthFirst(goal), nil
+	}
+	for _, spot := range r.kept { // which count as expanded
+		state := make([]byte, space.Model().StateSize())
+		embed(state, spot.State)
+		b.kept = append(b.kept, partitioned.Spot{State: state})
 	}
 	return space.Resume(ctx, r.search, goal, embed)
 }

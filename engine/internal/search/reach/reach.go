@@ -119,7 +119,7 @@ func (s *reachability) run(ctx context.Context, probes *probes) (search.Outcome,
 		s.search.Seek(s.goal())
 		s.search.RunAhead(!s.near && s.MayRunAhead())
 		err := s.search.Advance(ctx, met, s.near)
-		levelEnded = err == nil && s.search.Depth() != level
+		levelEnded = err == nil && (s.search.Depth() != level || s.search.Waiting() == 0)
 		if s.stop == nil || !s.near { // a run-time error that stops a joint search might count for any member
 			s.judge(levelEnded, levelEnded && (s.search.Waiting() == 0 || s.atDepth))
 		}
