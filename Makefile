@@ -19,7 +19,8 @@ test:
 ALONE := OneWorkerAndOneSeed|CodeAgreesWithInterpreter|CodeRunsLarge|SourcesPastALimit|HuntEstimates|LassoOfADeepSearch
 ALONE := $(ALONE)|LittleIsAllocated|EveryPollFromReading|ExpandingManyStates|AGroupIsCut|ALongRunTakes|ALargeTraceThat
 ALONE := $(ALONE)|ATraceReplaysAfter|ARunKeepsItsSteps|AmongTwins|ThatSeesPids|HeldUpByTheirUnion|AnEasyProperty|AWitnessOrARunTimeError
-ALONE := $(ALONE)|KeepAnotherWaiting
+ALONE := $(ALONE)|KeepAnotherWaiting|TheImageOfAState|SearchesOfSets|TheSetsOfAnEmpty|KindOfInclusion|ProgramGrew|HasLostAPage
+ALONE := $(ALONE)|ThatAProbeHasSaved|DamagedOrMissingFile
 race:
 	$(GO) test -race -short -skip '$(ALONE)' ./engine/... ./hunt/... ./hashing ./swarm/... ./product/... \
 		./ctl/... ./pmctest ./statespace/native ./statespace/census ./internal/...

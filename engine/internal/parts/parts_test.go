@@ -38,7 +38,7 @@ func eachMachine(t *testing.T, test func(*testing.T, *Machine)) {
 		for name, o := range map[string]Options{
 			"roomy": {Memory: 1 << 28}, "tiny": {Memory: 1 << 28, Tiny: true}, "on disk": {Memory: 1 << 28, Folder: t.TempDir(), AllOnDisk: true},
 		} {
-			if o.Workers = 3; key < 200 || name == "roomy" {
+			if o.Workers = 3; key < 200 || name == "roomy" && !testing.Short() {
 				t.Run(fmt.Sprint(key, " words, ", name), func(t *testing.T) { test(t, newMachine(t, key, o)) })
 			}
 		}

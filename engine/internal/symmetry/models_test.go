@@ -6,12 +6,20 @@ import (
 	"math/rand/v2"
 	"strconv"
 	"strings"
+	"testing"
 )
 
 var (
 	models    = flag.Uint64("models", 150, "how many random models of each kind to test")
 	firstSeed = flag.Uint64("seed", 1, "the seed of the first random model")
 )
+
+func TestMain(m *testing.M) {
+	if flag.Parse(); testing.Short() {
+		*models /= 4
+	}
+	m.Run()
+}
 
 // A sample is a model that is symmetric, or would be but for a statement.
 type sample struct {
