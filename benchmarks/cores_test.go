@@ -52,7 +52,7 @@ func BenchmarkSerialShare(b *testing.B) {
 		{"check", elevator(b), trial.Check, engine.Options{}},
 		{"check", line, trial.Check, engine.Options{}},
 		{"explore", line, trial.Explore, engine.Options{}},
-		{"levels", line, trial.Explore, engine.Options{Progress: func(engine.Progress) {}}},
+		{"levels", line, trial.Explore, engine.Options{Depth: 1 << 30}},
 		{"check", sized(families.GiantSCC, 10, 7), trial.Check, engine.Options{NoReduce: true}},
 		{"lasso", lasso, trial.Check, engine.Options{}},
 	} {

@@ -26,7 +26,7 @@ func States(ctx context.Context, t *search.Task, space *product.Space) (search.O
 	}}
 	return t.BreadthFirst(ctx, space, goal, func(b *search.Breadth) (search.Outcome, error) {
 		breadth = b
-		b.RunAhead(mayRunAhead(t))
+		b.RunAhead(t.Options.Depth == 0)
 		for b.Waiting() > 0 {
 			if b.PastDepth() {
 				return t.Options.CutOff(), nil
@@ -43,9 +43,6 @@ func States(ctx context.Context, t *search.Task, space *product.Space) (search.O
 	})
 }
 
-// mayRunAhead keeps a count to the order of the levels if its progress is shown, so that the depth there is exact.
-func mayRunAhead(t *search.Task) bool { return t.Options.Depth == 0 && t.Options.Progress == nil }
-
 // Components returns the method that also counts the strongly connected components. The count may be read once the
 // method has returned Proved.
 func Components(count *uint64) search.SpaceMethod {
@@ -58,7 +55,7 @@ func Components(count *uint64) search.SpaceMethod {
 		defer p.Close()
 		producer := p.NewProducer()
 		defer producer.Close()
-		producer.RunAhead(mayRunAhead(t))
+		producer.RunAhead(t.Options.Depth == 0)
 		for !producer.Done() {
 			const turn = 1 << 16
 			before := producer.Work()
