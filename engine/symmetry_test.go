@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"pmc/engine"
+	"pmc/engine/internal/search"
 )
 
 var withSymmetry = engine.Options{Symmetry: "on", KeepGoing: true, Workers: 1}
@@ -177,5 +178,21 @@ func TestProcessesThatMayShareAPidStayAfterTheirEndOnlyForASymmetry(t *testing.T
 	off, on := checkOne(t, model, engine.Options{Symmetry: "off", KeepGoing: true}, engine.Safety()), checkOne(t, model, withSymmetry, engine.Safety())
 	if auto := checkOne(t, model, engine.Options{KeepGoing: true}, engine.Safety()); auto.States != off.States || !strings.HasPrefix(on.Reduction.Reason, "symmetry") {
 		t.Errorf("%d states by default and %d without symmetry; with it, %s", auto.States, off.States, on.Reduction.Reason)
+	}
+}
+
+func TestAFairCycleIsFoundAmongRepresentativesFarFromTheUnfairOnes(t *testing.T) {
+	model := parseModel(t, "m.pml", `byte clock; bit up[3];
+		active [3] proctype P() { do :: up[_pid] = !up[_pid] od }
+		active proctype Clock() { do :: clock < 200 -> clock++ od }`)
+	for _, fairness := range []string{"weak", "strong"} {
+		property := engine.LTL("G F (clock > 40 && clock < 200)").Assuming(fairness)
+		report, err := engine.Check(search.Trial{Unprobed: true}.In(t.Context()), model, withSymmetry, property)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := report.Results[0]; got.Verdict != engine.Violated || !strings.HasPrefix(got.Reduction.Reason, "symmetry") {
+			t.Errorf("under %s fairness it is %s, with %s", fairness, got.Verdict, got.Reduction.Reason)
+		}
 	}
 }

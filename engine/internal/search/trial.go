@@ -10,6 +10,8 @@ import (
 type Trial struct {
 	// Tiny is that of Options.
 	Tiny bool
+	// Unprobed leaves a fair search of representatives without its probe, which could hide its mistakes.
+	Unprobed bool
 	// Wrap, if it is not nil, stands between the state folder and each of its files.
 	Wrap func(checkpoint.File) checkpoint.File
 }

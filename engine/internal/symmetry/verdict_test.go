@@ -69,7 +69,7 @@ func TestSearchesWithAndWithoutSymmetryAgree(t *testing.T) {
 				}
 				for _, property := range randomProperties(w.Rand, s) {
 					check := func(options engine.Options) engine.Result {
-						report, err := engine.Check(t.Context(), model, options, property)
+						report, err := engine.Check(search.Trial{Unprobed: seed%4 != 0}.In(t.Context()), model, options, property)
 						if err != nil && strings.Contains(err.Error(), "no such process or transition") {
 							return engine.Result{Reduction: &engine.Reduction{}}
 						} else if err != nil {

@@ -8,6 +8,7 @@ import (
 	"context"
 	"slices"
 
+	"pmc/automaton"
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/search"
 	"pmc/engine/internal/search/threads"
@@ -45,7 +46,9 @@ func (s *threaded) run(ctx context.Context) (search.Outcome, error) {
 	probing.Options.Folder, probing.Monitor = nil, search.NewMonitor(t.Options)
 	probe := search.Start(ctx, probing, search.Exact(probeAlone))
 	defer probe.Close()
-	s.probe = probe
+	if !search.TrialOf(ctx).Unprobed {
+		s.probe = probe
+	}
 	return s.decide(ctx)
 }
 
@@ -122,6 +125,7 @@ func badPrefixRun(p *problem.Problem, read problem.States, x statespace.Expander
 // check returns a fair run that the automaton accepts, if the part of the product that is built has one.
 func (s *threaded) check(ctx context.Context) (*problem.Run, error) {
 	for _, component := range s.product.Accepting() {
+		component.Strength = automaton.Strong // not every cycle of a weak one is fair, so a few roots would not do
 		view, err := s.product.Trim(ctx, component)
 		if view == nil && err == nil {
 			continue
