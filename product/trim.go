@@ -16,7 +16,8 @@ import (
 // Trim takes the pairs of one component of the automaton that the producer has reached and that are expanded.
 // It returns nil if it can tell that no cycle among them accepts. Otherwise it returns a view of those that
 // reach a cycle, with a root on every accepting one; or, unless the component is strong, with a few roots,
-// since then every cycle accepts. Neither the producer nor a view may run meanwhile.
+// since then every cycle accepts. A caller that asks more of a cycle than the product does must call the component strong.
+// Neither the producer nor a view may run meanwhile.
 //
 // Every accepting cycle of a strong component passes an edge of each required set. So only the sources of the
 // rarest such edges are roots, and if none of them reaches a cycle, the other pairs are never searched.

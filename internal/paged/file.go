@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"os"
 	"sync"
 
 	"pmc/internal/memory"
@@ -31,9 +30,8 @@ type File struct {
 
 	mu    sync.Mutex // while pages are appended
 	pages []page
-	disk  *os.File // made when it is first needed
-	named bool     // the system did not let it be removed while it is open
-	slots int      // of that
+	disk  *temporary // taken when it is first needed
+	slots int        // of that
 }
 
 // A page lies in memory, or else in a slot of the temporary file.
@@ -68,7 +66,10 @@ func (f *File) spill(p *page, data []byte) error {
 		return memory.ErrBound
 	}
 	f.mu.Lock()
-	err := f.open()
+	var err error
+	if f.disk == nil {
+		f.disk, err = f.pool.takeFile()
+	}
 	if err == nil {
 		p.slot, f.slots = uint32(f.slots), f.slots+1
 		f.pool.countOnDisk(1)
@@ -78,18 +79,6 @@ func (f *File) spill(p *page, data []byte) error {
 		return err
 	}
 	return f.store(p, data)
-}
-
-// open makes the temporary file. That has no name, so it is gone when the process is, however that ends.
-func (f *File) open() (err error) {
-	if f.disk != nil {
-		return nil
-	}
-	if f.disk, err = os.CreateTemp(f.pool.folder, "pages-*"); err != nil {
-		return fmt.Errorf("%w: %w", ErrDisk, err)
-	}
-	f.named = os.Remove(f.disk.Name()) != nil
-	return nil
 }
 
 func (f *File) store(p *page, data []byte) error {
@@ -140,9 +129,7 @@ func (f *File) Clear() {
 	if f.pages = f.pages[:0]; f.disk == nil {
 		return
 	}
-	if _ = f.disk.Close(); f.named { // nothing in it is needed any more
-		_ = os.Remove(f.disk.Name())
-	}
+	f.pool.giveFile(f.disk, f.slots)
 	f.pool.countOnDisk(-f.slots)
 	f.disk, f.slots = nil, 0
 }

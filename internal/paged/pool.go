@@ -16,6 +16,7 @@ type Pool struct {
 	limit, used int // pages
 	free        [][]byte
 	slabs       []offheap.Block[byte]
+	spareFiles  []*temporary
 	onDisk      uint64 // bytes
 	mostOnDisk  uint64
 }
@@ -87,10 +88,13 @@ func (p *Pool) countOnDisk(pages int) {
 	p.mostOnDisk = max(p.mostOnDisk, p.onDisk)
 }
 
-// Close gives back the memory. No file of the pool may be used afterwards, but to close it.
+// Close gives back the memory. All files of the pool must have been cleared.
 func (p *Pool) Close() {
 	for i := range p.slabs {
 		p.slabs[i].Free()
 	}
-	p.slabs, p.free = nil, nil
+	for _, file := range p.spareFiles {
+		file.remove()
+	}
+	p.slabs, p.free, p.spareFiles = nil, nil, nil
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"pmc/automaton"
+	"pmc/engine/internal/bug"
 	"pmc/engine/internal/search"
 	"pmc/engine/internal/symmetry/cycle"
 	"pmc/graph"
@@ -141,6 +142,9 @@ func (j *Judge) judge(ctx context.Context, view *product.View, states []graph.St
 	if c.choices, err = j.annotate(ctx, c.pairs); err != nil {
 		return nil, err
 	}
+	if err := j.checkEdges(view, states); err != nil {
+		return nil, err
+	}
 	if c.found, err = cycle.Find(ctx, &j.graph); c.found == nil {
 		return nil, err
 	}
@@ -149,6 +153,30 @@ func (j *Judge) judge(ctx context.Context, view *product.View, states []graph.St
 		c.nodes[c.pairs[node]] = node
 	}
 	return c, nil
+}
+
+// checkEdges makes sure that the graph, which comes from an expander of its own, has each edge that the view has among some
+// states. One that it lacked could hide a fair cycle.
+func (j *Judge) checkEdges(view *product.View, states []graph.State) (err error) {
+	sorted, annotated := slices.Sorted(slices.Values(states)), j.graph.Edges
+	var edges []graph.Edge
+	for node, state := range states {
+		if edges, err = view.Cursor(0).Successors(state, edges[:0]); err != nil {
+			return err
+		}
+		n := 0
+		for n < len(annotated) && int(annotated[n].From) == node {
+			n++
+		}
+		for _, e := range edges {
+			_, inside := slices.BinarySearch(sorted, e.To)
+			if inside && !slices.ContainsFunc(annotated[:n], func(own cycle.Edge) bool { return states[own.To] == e.To }) {
+				return bug.Errorf("a representative has other successors when it is expanded again")
+			}
+		}
+		annotated = annotated[n:]
+	}
+	return nil
 }
 
 func loops(view *product.View, state graph.State) bool {
