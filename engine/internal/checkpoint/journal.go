@@ -17,19 +17,15 @@ import (
 // A checkpoint is a mark after those pages, which says how far the search had come.
 type Journal struct {
 	frames
-	// Pages and Mark are those up to the last checkpoint of an earlier run, if there was one.
-	Pages []Page
-	Mark  []byte
+	pages []parts.Page
+	mark  []byte
 
 	folder *Folder
 	path   string
 }
 
-// A Page is one of a log.
-type Page struct {
-	parts.Label
-	Place int64
-}
+// Last returns the mark of the last checkpoint of an earlier run, and the pages before it. The mark is nil if there was none.
+func (j *Journal) Last() (mark []byte, _ []parts.Page) { return j.mark, j.pages }
 
 const labelSize = 4 + 8 + 8
 
@@ -63,27 +59,27 @@ func (f *Folder) OpenJournal(ctx context.Context, search string, description jso
 }
 
 func (j *Journal) recover(ctx context.Context, size int64, description json.RawMessage) error {
-	var pages []Page
+	var pages []parts.Page
 	earlier, err := j.folder.scan(&j.frames, size, func(at int64, next frame) (keep, goOn bool) {
 		switch p := next.payload; {
 		case next.kind == markFrame:
-			j.Pages, j.Mark = pages, slices.Clone(p)
+			j.pages, j.mark = pages, slices.Clone(p)
 			return true, true
 		case next.kind != pageFrame || len(p) < labelSize || binary.LittleEndian.Uint32(p) >= mostLanes:
 			return false, false
 		default:
 			label := parts.Label{Lane: int(binary.LittleEndian.Uint32(p)), Lowest: binary.LittleEndian.Uint64(p[4:]), Highest: binary.LittleEndian.Uint64(p[12:])}
-			pages = append(pages, Page{label, at})
+			pages = append(pages, parts.Page{Label: label, Place: at})
 			return false, ctx.Err() == nil
 		}
 	})
 	switch {
 	case err != nil || ctx.Err() != nil:
 		return errors.Join(err, ctx.Err())
-	case j.Mark != nil && bytes.Equal(earlier, description):
+	case j.mark != nil && bytes.Equal(earlier, description):
 		return failure(j.file.Truncate(j.end))
 	}
-	j.Pages, j.Mark = nil, nil
+	j.pages, j.mark = nil, nil
 	return j.folder.begin(&j.frames, description)
 }
 
@@ -102,11 +98,8 @@ func (j *Journal) Read(place int64, buffer []byte) ([]byte, error) {
 	return page.payload[labelSize:], nil
 }
 
-// Size returns the bytes of the journal. A nil one has none.
+// Size returns the bytes of the journal.
 func (j *Journal) Size() uint64 {
-	if j == nil {
-		return 0
-	}
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	return uint64(j.end)

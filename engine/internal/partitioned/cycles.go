@@ -22,11 +22,23 @@ import (
 	"pmc/statespace"
 )
 
-// An Acceptance says which cycles accept: those that have all the Visited sets, and the second of each pair whose
-// first they have. The first of a pair marks all the edges from a state or none.
+// A Product is a model whose cycles may accept.
+type Product interface {
+	statespace.Model
+	// MayRecur reports whether a state can lie on an accepting cycle, as far as it shows by itself.
+	MayRecur(state []byte) bool
+	// Cycles returns the model of the edges that such a cycle may take if it avoids some sets. Its expanders are Markers.
+	Cycles(banned automaton.Marks) statespace.Model
+	// Sets returns how many there are.
+	Sets() int
+}
+
+// An Acceptance says which cycles accept: those that have all the Visited sets and none of the Banned, and the second of each
+// pair whose first they have. The first of a pair marks all the edges from a state or none.
 type Acceptance struct {
-	Visited []int
-	Pairs   [][2]int
+	Visited []int           `json:"visited,omitempty"`
+	Banned  automaton.Marks `json:"banned,omitempty"`
+	Pairs   [][2]int        `json:"pairs,omitempty"`
 }
 
 // A Marker tells more of the edges of its last batch, which it numbers as the successors.
@@ -106,18 +118,22 @@ type Candidates struct {
 	table   *parts.Table
 }
 
-// Candidates empties a complete search into those of its states that pass a test. The caller must Close them.
-func (s *Search) Candidates(ctx context.Context, keep func(state []byte) bool) (*Candidates, error) {
-	defer s.unload()
-	table, err := s.set.Table(ctx, func(worker int, key []uint64) bool {
-		w := s.workers[worker]
-		w.states = parts.AppendState(w.states[:0], key, s.size)
-		return keep(w.states)
+// Candidates empties a complete search of a Product into those of its states that may recur. The caller must Close them.
+func (s *Search) Candidates(ctx context.Context) (c *Candidates, _ error) {
+	err := s.lead(order{Kind: candidatesOrder}, func() error {
+		defer s.unload()
+		product := s.model.(Product)
+		table, err := s.set.Table(ctx, func(worker int, key []uint64) bool {
+			w := s.workers[worker]
+			w.states = parts.AppendState(w.states[:0], key, s.size)
+			return product.MayRecur(w.states)
+		})
+		if err == nil {
+			c = &Candidates{s, s, table}
+		}
+		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return &Candidates{s, s, table}, nil
+	return c, err
 }
 
 // Close gives back their pages.
@@ -127,9 +143,17 @@ func (c *Candidates) Close() { c.table.Clear() }
 func (c *Candidates) Len() uint64 { return c.table.Len() }
 
 // Core returns those that are left by elimination. There is an accepting cycle exactly if there are any.
-// The model has the edges that such a cycle may take, and its expanders are Markers. The caller must Close the result.
-func (c *Candidates) Core(ctx context.Context, model statespace.Model, a Acceptance) (*Candidates, error) {
-	core := &Candidates{Search: newSearch(model, c.machine, false), whole: c.whole}
+// The caller must Close the result.
+func (c *Candidates) Core(ctx context.Context, a Acceptance) (core *Candidates, _ error) {
+	err := c.whole.lead(order{Kind: coreOrder, Acceptance: a}, func() (err error) {
+		core, err = c.core(ctx, a)
+		return err
+	})
+	return core, err
+}
+
+func (c *Candidates) core(ctx context.Context, a Acceptance) (*Candidates, error) {
+	core := &Candidates{Search: newSearch(c.model.(Product).Cycles(a.Banned), c.machine, false), whole: c.whole}
 	steps := []func(context.Context) error{core.dropSources}
 	for _, w := range a.windows() {
 		steps = append(steps, func(ctx context.Context) error { return core.dropUnreached(ctx, w) })

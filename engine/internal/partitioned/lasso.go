@@ -18,6 +18,14 @@ import (
 // there is the cycle. Otherwise that lies in an earlier component, and takes the state's place. In a component that no
 // other leads to, the cycle closes.
 func (c *Candidates) Lasso(ctx context.Context, a Acceptance) (prefix, cycle [][]byte, err error) {
+	err = c.whole.lead(order{Kind: lassoOrder, Acceptance: a}, func() (err error) {
+		prefix, cycle, err = c.lasso(ctx, a)
+		return err
+	})
+	return prefix, cycle, err
+}
+
+func (c *Candidates) lasso(ctx context.Context, a Acceptance) (prefix, cycle [][]byte, err error) {
 	if prefix, err = c.pathInto(ctx); err != nil {
 		return nil, nil, err
 	}
@@ -136,8 +144,9 @@ func (c *Candidates) fromEdge(ctx context.Context, to []byte, wanted func([]auto
 			return nil
 		})
 	})
-	if err != nil || source.Load() == nil {
+	first, err := c.anyState(ctx, &source, err)
+	if first == nil || err != nil {
 		return nil, cmp.Or(err, errNoPath)
 	}
-	return slices.Insert(path, 0, *source.Load()), nil
+	return slices.Insert(path, 0, first), nil
 }

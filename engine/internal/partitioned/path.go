@@ -15,12 +15,20 @@ var errNoPath = errors.New("partitioned: no path leads to a state that was found
 
 // PathTo returns a shortest path to a state. With the log, that costs about as much as expanding the states of the levels
 // before it. What the log does not cover, such as the levels that were searched in memory, is searched again.
-func (s *Search) PathTo(ctx context.Context, spot Spot) ([][]byte, error) {
+func (s *Search) PathTo(ctx context.Context, spot Spot) (path [][]byte, _ error) {
+	err := s.lead(order{Kind: pathOrder, Spot: spot}, func() (err error) {
+		path, err = s.pathTo(ctx, spot)
+		return err
+	})
+	return path, err
+}
+
+func (s *Search) pathTo(ctx context.Context, spot Spot) ([][]byte, error) {
 	path, err := s.back(ctx, spot)
 	if err != nil || bytes.Equal(path[0], s.model.Initial()) {
 		return path, err
 	}
-	if s.log != nil && !s.machine.Spills() { // a search that goes on loads the states again
+	if s.log != nil && !s.machine.Spills() && s.machine.Alone() { // a search that goes on loads the states again
 		s.unload()
 	}
 	prefix, err := s.pathBySearch(ctx, path[0])
@@ -52,7 +60,10 @@ func (s *Search) seek(state []byte) *atomic.Pointer[Spot] {
 // or nil if the search ends first.
 func (s *Search) pathOnceFound(ctx context.Context, found *atomic.Pointer[Spot], err error) ([][]byte, error) {
 	met := func() bool { return found.Load() != nil }
-	for err == nil && !met() && s.Waiting() > 0 {
+	for err == nil {
+		if err = s.agreeOn(ctx, found); err != nil || met() || s.Waiting() == 0 {
+			break
+		}
 		before := s.Expanded()
 		err = s.Round(ctx, met)
 		s.machine.Turn(s.Expanded() - before)
@@ -74,7 +85,7 @@ func (s *Search) back(ctx context.Context, spot Spot) ([][]byte, error) {
 	}
 	for level, rewind := spot.Level, s.log.Rewind(); level > s.mark.Root; level-- {
 		var parent atomic.Pointer[[]byte]
-		found, err := rewind.Find(ctx, level-1, func(worker int, keys []uint64) (bool, error) {
+		_, err := rewind.Find(ctx, level-1, func(worker int, keys []uint64) (bool, error) {
 			err := s.eachBatch(worker, keys, parts.WordsFor(s.size), func(states []byte, batch *statespace.Batch) error {
 				if edge := edgeTo(batch, path[len(path)-1], nil); edge >= 0 {
 					parent.Store(new(sourceOf(states, batch, edge)))
@@ -83,12 +94,13 @@ func (s *Search) back(ctx context.Context, spot Spot) ([][]byte, error) {
 			})
 			return parent.Load() != nil, err
 		})
+		before, err := s.anyState(ctx, &parent, err)
 		if err != nil {
 			return nil, err
-		} else if !found {
+		} else if before == nil {
 			break
 		}
-		path = append(path, *parent.Load())
+		path = append(path, before)
 	}
 	slices.Reverse(path)
 	return path, nil

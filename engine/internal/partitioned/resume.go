@@ -38,14 +38,15 @@ type counts struct {
 
 // restore takes the last checkpoint of the journal, if it has one.
 func (s *Search) restore() error {
-	if s.journal.Mark == nil {
+	text, pages := s.journal.Last()
+	if text == nil {
 		return nil
 	}
-	err := json.Unmarshal(s.journal.Mark, &s.mark)
+	err := json.Unmarshal(text, &s.mark)
 	if err != nil || s.mark.Root == 0 || s.mark.Level < s.mark.Root || slices.ContainsFunc(s.mark.Kept, func(k Spot) bool { return len(k.State) != s.size }) {
 		return fmt.Errorf("%w: a checkpoint is malformed", checkpoint.ErrDisk)
 	}
-	for _, page := range s.journal.Pages {
+	for _, page := range pages {
 		s.log.Restore(page.Place, page.Label)
 	}
 	s.setCounts()
@@ -54,6 +55,9 @@ func (s *Search) restore() error {
 
 func (s *Search) setCounts() {
 	c := s.mark.Counts
+	if !s.machine.Leads() { // it counts only what it has yet to tell
+		c = counts{}
+	}
 	s.states.Store(c.States)
 	s.transitions.Store(c.Transitions)
 	s.deadlocks.Store(c.Deadlocks)
@@ -84,12 +88,23 @@ func (s *Search) showKept() error {
 // Dropped returns the members that the last checkpoint was not for.
 func (s *Search) Dropped() []int { return s.mark.Dropped }
 
-// Commit writes a checkpoint to the journal. It is for all members but some.
+// Commit writes a checkpoint to the journal. It is for all members but some. In a cluster it does nothing after an error.
 func (s *Search) Commit(dropped []int) error {
-	if !s.Resumable() {
+	if !s.Resumable() || s.failure != nil {
 		return nil
 	}
-	if err := s.log.Flush(); err != nil {
+	return s.lead(order{Kind: commitOrder}, func() error { return s.commit(context.Background(), dropped) })
+}
+
+func (s *Search) commit(ctx context.Context, dropped []int) error {
+	err := s.log.Flush()
+	if err == nil && !s.machine.Leads() {
+		err = s.journal.Commit(nil)
+	}
+	if err == nil { // the mark must wait for the pages of all machines
+		_, err = s.machine.Sum(ctx)
+	}
+	if err != nil || !s.machine.Leads() {
 		return err
 	}
 	m := s.mark
@@ -138,8 +153,15 @@ func (s *Search) Record(ctx context.Context, shot Snapshot) error {
 
 var errNoLog = errors.New("partitioned: the states are gone")
 
+// ErrIncomplete is the error of a cluster whose log has other states than its checkpoint says.
+var ErrIncomplete = errors.New("the checkpoint has lost states")
+
 // Load builds the set of the states from the log, and goes back to the start of the level.
 func (s *Search) Load(ctx context.Context) error {
+	return s.lead(order{Kind: loadOrder}, func() error { return s.load(ctx) })
+}
+
+func (s *Search) load(ctx context.Context) error {
 	if s.log == nil {
 		return errNoLog
 	}
@@ -166,6 +188,13 @@ func (s *Search) Load(ctx context.Context) error {
 			return errors.Join(err, pass.Outbox(worker).Send(keys))
 		})
 	})
+	var states []uint64
+	if err == nil {
+		states, err = s.machine.Sum(ctx, s.set.Len())
+	}
+	if err == nil && s.orders != nil && states[0] != s.mark.Counts.States && s.machine.Leads() {
+		err = ErrIncomplete
+	}
 	if err != nil {
 		s.unload()
 		return err
@@ -176,6 +205,6 @@ func (s *Search) Load(ctx context.Context) error {
 	}
 	pass.Log, pass.Admit, pass.Expanded = s.log, admit, s.mark.Expanded
 	s.setCounts()
-	s.states.Store(s.set.Len())
+	s.states.Store(states[0])
 	return nil
 }

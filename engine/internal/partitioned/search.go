@@ -10,6 +10,7 @@
 //	path.go      the path to a state
 //	cycles.go    the states that accepting cycles can pass
 //	lasso.go     an accepting run through those
+//	orders.go    the same on the machines of a cluster
 package partitioned
 
 import (
@@ -21,7 +22,6 @@ import (
 	"sync/atomic"
 
 	"pmc/automaton"
-	"pmc/engine/internal/checkpoint"
 	"pmc/engine/internal/parts"
 	"pmc/internal/paged"
 	"pmc/product"
@@ -34,7 +34,20 @@ type Options struct {
 	// Paths asks for the log even without a journal.
 	Paths bool
 	// Journal, if it is not nil, takes the log and the checkpoints.
-	Journal *checkpoint.Journal
+	Journal Journal
+	// Orders must be set if Peers is, and so must Journal.
+	Orders Orders
+}
+
+// A Journal keeps the log of a search, and its checkpoints.
+type Journal interface {
+	parts.Shelf
+	// Last returns the mark of the last checkpoint of an earlier run, or nil, and the pages before it that this machine reads.
+	Last() (mark []byte, _ []parts.Page)
+	// Commit returns once all pages are safe, and with them the mark. Only a machine that leads gives one.
+	Commit(mark []byte) error
+	Size() uint64
+	Close()
 }
 
 // A Spot is a state that a search has expanded.
@@ -64,7 +77,9 @@ type Search struct {
 	workers []*worker
 	log     *parts.Log  // or nil
 	shelf   *paged.File // of the log, unless that is the journal
-	journal *checkpoint.Journal
+	journal Journal     // or nil
+	orders  Orders      // nil unless this is the main search of a machine in a cluster
+	failure error       // of an order, after which the machines are out of step
 	// sift, if it is set, is shown the sorted keys that come to a part, and returns those that may be added.
 	sift  func(worker, part int, keys []uint64) ([]uint64, error)
 	paths bool
@@ -73,7 +88,7 @@ type Search struct {
 	set  *parts.Set
 	pass *parts.Pass
 
-	states, transitions, deadlocks, faults atomic.Uint64
+	states, transitions, deadlocks, faults, held atomic.Uint64
 
 	mu   sync.Mutex // for Kept, during a round
 	mark mark       // of the start of the current level
@@ -97,7 +112,7 @@ func New(model statespace.Model, o Options) (*Search, error) {
 		return nil, err
 	}
 	s := newSearch(model, machine, o.Paths && o.Journal == nil)
-	if s.journal = o.Journal; s.journal != nil {
+	if s.journal, s.orders = o.Journal, o.Orders; s.journal != nil {
 		s.log = machine.NewLog(parts.Same, s.journal)
 		if err := s.restore(); err != nil {
 			s.Close()
@@ -154,13 +169,24 @@ func (s *Search) unload() {
 func (s *Search) Machine() *parts.Machine { return s.machine }
 
 // MostOnDisk returns the peak of the bytes in the journal and in temporary files. It may be called at any time.
-func (s *Search) MostOnDisk() uint64 { return s.machine.MostOnDisk() + s.journal.Size() }
+func (s *Search) MostOnDisk() uint64 {
+	if s.journal == nil {
+		return s.machine.MostOnDisk()
+	}
+	return s.machine.MostOnDisk() + s.journal.Size()
+}
 
 // Start makes the initial state the only one.
-func (s *Search) Start(ctx context.Context) error { return s.startAt(ctx, s.model.Initial()) }
+func (s *Search) Start(ctx context.Context) error {
+	return s.lead(order{Kind: startOrder}, func() error { return s.startAt(ctx, s.model.Initial()) })
+}
 
 func (s *Search) startAt(ctx context.Context, state []byte) error {
-	return s.startWith(ctx, 1, func(worker, _ int) error { return s.pass.Outbox(worker).Send(s.pack(worker, state)) })
+	tasks := 0
+	if s.machine.Leads() {
+		tasks = 1
+	}
+	return s.startWith(ctx, tasks, func(worker, _ int) error { return s.pass.Outbox(worker).Send(s.pack(worker, state)) })
 }
 
 // startWith makes the first level of the states that so many tasks send.
@@ -171,6 +197,7 @@ func (s *Search) startWith(ctx context.Context, tasks int, send func(worker, tas
 		err = s.pass.Round(ctx, nil)
 	}
 	if err == nil {
+		s.takeCounts()
 		s.mark = mark{Level: 1, Root: 1}
 	}
 	return err
@@ -179,6 +206,7 @@ func (s *Search) startWith(ctx context.Context, tasks int, send func(worker, tas
 func (s *Search) newPass() {
 	s.set, s.pass = s.machine.NewSet(), s.machine.NewPass(parts.Same)
 	s.pass.Expand, s.pass.Log, s.pass.Level = s.expand, s.log, s.mark.Level
+	s.pass.Shown, s.pass.Count = s.showAll, s.giveCounts
 	s.pass.Admit = func(worker, part int, keys []uint64) (_ []uint64, err error) {
 		if s.sift != nil {
 			if keys, err = s.sift(worker, part, keys); err != nil {
@@ -224,8 +252,15 @@ func (s *Search) Round(ctx context.Context, enough func() bool) error {
 	if s.shown < len(s.mark.Kept) {
 		return s.showKept()
 	}
+	if s.orders != nil { // a round that is cancelled would leave nothing to go on from
+		ctx, enough = context.WithoutCancel(ctx), nil
+	}
+	return s.lead(order{Kind: roundOrder, Flags: s.Goal.Flags, Atoms: s.Goal.Atoms}, func() error { return s.round(ctx, enough) })
+}
+
+func (s *Search) round(ctx context.Context, enough func() bool) error {
 	err := s.pass.Round(ctx, enough)
-	if s.states.Store(s.set.Len()); s.pass.Level != s.mark.Level {
+	if s.takeCounts(); s.pass.Level != s.mark.Level {
 		s.mark.Level, s.mark.Depth, s.mark.Expanded, s.mark.Counts = s.pass.Level, s.mark.Depth+1, s.pass.Expanded, counts(s.Counts())
 	}
 	return err
@@ -273,7 +308,11 @@ func (s *Search) expand(worker int, records []uint64, out *parts.Outbox) error {
 		for i, source := range batch.Sources {
 			if source.Flags != 0 || source.Letter != 0 || s.Goal.state != nil {
 				deadlocks, faults = deadlocks+count(source, statespace.Dead), faults+count(source, statespace.Faulted)
-				err = cmp.Or(err, s.show(Spot{states[i*s.size:][:s.size], s.pass.Level}, source))
+				if state := states[i*s.size:][:s.size]; s.orders == nil {
+					err = cmp.Or(err, s.show(Spot{state, s.pass.Level}, source))
+				} else if s.Goal.wants(state, source) {
+					err = cmp.Or(err, out.Show(s.pack(worker, state)))
+				}
 			}
 		}
 		if s.transitions.Add(uint64(len(batch.Successors) / s.size)); deadlocks|faults != 0 {
@@ -289,8 +328,12 @@ func count(source statespace.Source, flag statespace.Flags) uint64 {
 }
 
 func (s *Search) show(spot Spot, source statespace.Source) error {
-	if g := &s.Goal; source.Flags&g.Flags != 0 || source.Letter&g.Atoms != 0 || bytes.Equal(spot.State, g.state) {
-		return g.Each(spot, source)
+	if s.Goal.wants(spot.State, source) {
+		return s.Goal.Each(spot, source)
 	}
 	return nil
+}
+
+func (g *Goal) wants(state []byte, source statespace.Source) bool {
+	return source.Flags&g.Flags != 0 || source.Letter&g.Atoms != 0 || bytes.Equal(state, g.state)
 }

@@ -18,5 +18,7 @@
 //	rewind.go    the reading of those from the last level down
 //	exchange.go  records on the way to their parts
 //	pass.go      a breadth-first pass
+//	peers.go     records on the way to other machines
+//	lockstep.go  a pass on several machines
 //	machine.go   the memory and the workers that all those share
 package parts

@@ -46,26 +46,32 @@ func hashOf(key []uint64) (hash uint64) {
 	return hash
 }
 
-// partOf returns the part of a key.
-func (m *Machine) partOf(key []uint64) int { return int(hashOf(key) >> 32 * uint64(m.parts) >> 32) }
+// partOf returns the part of a key, given its hash.
+func (m *Machine) partOf(hash uint64) int { return int(hash >> 32 * uint64(m.parts) >> 32) }
 
 // Send sends some records.
-func (o *Outbox) Send(records []uint64) error {
-	words, key := o.words, o.key
-	o.sent += uint64(len(records) / words)
-	for ; len(records) > 0; records = records[words:] {
-		part := o.partOf(records[:key])
-		page := o.pages[part]
-		if len(page) == 0 || len(page)+words > cap(page) {
-			if err := o.makeRoom(part); err != nil {
-				return err
-			}
-			page = o.pages[part]
-		}
-		at := len(page)
-		o.pages[part] = page[:at+words]
-		move(page[at:at+words], records[:words])
+func (o *Outbox) Send(records []uint64) (err error) {
+	if o.node != nil {
+		return o.route(records)
 	}
+	for words, key := o.words, o.key; len(records) > 0 && err == nil; records = records[words:] {
+		err = o.put(o.partOf(hashOf(records[:key])), records[:words])
+	}
+	return err
+}
+
+// put adds a record to the page for a part.
+func (o *Outbox) put(part int, record []uint64) error {
+	page := o.pages[part]
+	if len(page) == 0 || len(page)+len(record) > cap(page) {
+		if err := o.makeRoom(part); err != nil {
+			return err
+		}
+		page = o.pages[part]
+	}
+	at := len(page)
+	o.pages[part], o.sent = page[:at+len(record)], o.sent+1
+	move(page[at:at+len(record)], record)
 	return nil
 }
 

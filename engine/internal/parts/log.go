@@ -13,6 +13,7 @@ type Log struct {
 	*Machine
 	shelf Shelf
 	words int // of a record, without its level
+	bytes int // of a page
 	lanes []*lane
 }
 
@@ -27,6 +28,12 @@ type Shelf interface {
 type Label struct {
 	Lane            int
 	Lowest, Highest uint64 // levels
+}
+
+// A Page is one that lies on a shelf.
+type Page struct {
+	Label
+	Place int64
 }
 
 // ShelfIn returns the shelf whose places are the numbers of pages in a file.
@@ -62,14 +69,17 @@ type shelved struct {
 
 // NewLog returns a log for the records of a pass.
 func (m *Machine) NewLog(join Join, shelf Shelf) *Log {
-	l := &Log{Machine: m, shelf: shelf, words: join.words(m.key)}
+	l := &Log{Machine: m, shelf: shelf, words: join.words(m.key), bytes: m.pool.PageSize()}
+	if _, near := shelf.(fileShelf); !near && m.node != nil { // each page is a message, and those cost more
+		l.bytes = min(max(l.bytes, min(8*l.bytes, 128<<10)), m.node.MostBytes())
+	}
 	l.lane(len(m.workers) - 1)
 	return l
 }
 
 func (l *Log) lane(i int) *lane {
 	for len(l.lanes) <= i {
-		l.lanes = append(l.lanes, &lane{coder: newCoder(l.words+1, l.pool.PageSize()), record: newRecord(l.words + 1), label: Label{Lane: len(l.lanes)}, decoder: newDecoder(l.words + 1)})
+		l.lanes = append(l.lanes, &lane{coder: newCoder(l.words+1, l.bytes), record: newRecord(l.words + 1), label: Label{Lane: len(l.lanes)}, decoder: newDecoder(l.words + 1)})
 	}
 	return l.lanes[i]
 }

@@ -26,6 +26,8 @@ type Options struct {
 	Turn func(work uint64)
 	// AllOnDisk keeps no page in memory.
 	AllOnDisk bool
+	// Peers, if it is not nil, makes the machine one of a cluster.
+	Peers Peers
 	// Tiny makes pages, batches and rounds as small as they can be, and keeps next to nothing in memory if there is a folder.
 	// It is for tests.
 	Tiny bool
@@ -40,6 +42,7 @@ type Machine struct {
 	key     int // words
 	parts   int
 	workers []*worker
+	node    *node // nil if the machine is alone
 	// few is the number of records that are not worth a second worker.
 	few     uint64
 	buffers uint64 // the bytes that it may need beside its pages; 0 if Options have fixed the memory
@@ -50,6 +53,7 @@ type worker struct {
 	buffer  []byte     // for a page
 	batch   []uint64   // of a table
 	spare   [][]uint64 // for outboxes
+	parcels [][]uint64 // by machine, the records for it
 	sorter  sorter
 	writer  runWriter
 	cursors []*cursor
@@ -60,14 +64,18 @@ type worker struct {
 // NewMachine returns a machine for keys of so many words. The caller must Close it after all that it has made.
 func NewMachine(key int, o Options) (*Machine, error) {
 	const leastParts, partsPerWorker, largeMemory = 64, 4, 1 << 30
-	least := 1 << bits.Len(uint(3*mostCoded(key+2)+2*slack))
+	least := leastPage(key)
 	m := &Machine{Turn: o.Turn, key: key, parts: max(leastParts, partsPerWorker*o.Workers), few: 1024}
 	pageSize := max(16<<10, 16*least)
 	if o.Memory > largeMemory*uint64(1+o.Workers/16) {
 		pageSize = max(64<<10, pageSize)
 	}
 	batchBytes := int(min(o.Memory/10/uint64(o.Workers), 256<<20))
-	buffers := uint64(o.Workers * (batchBytes + (m.parts+16)*pageSize))
+	buffers, parcels := uint64(o.Workers*(batchBytes+(m.parts+16)*pageSize)), uint64(0)
+	if o.Peers != nil && !o.Tiny {
+		parcels = min(o.Memory/16, uint64(o.Workers*len(o.Peers.Shares())*o.Peers.MostBytes()))
+		buffers += parcels
+	}
 	if o.Tiny {
 		pageSize, m.parts, m.few, batchBytes, buffers = least, 3, 2, 0, 0
 		if o.Folder != "" {
@@ -86,11 +94,23 @@ func NewMachine(key int, o Options) (*Machine, error) {
 			buffer: make([]byte, pageSize), sorter: newSorter(batchBytes, key, pageSize), writer: runWriter{coder: newCoder(key, pageSize)},
 		})
 	}
+	if o.Peers != nil {
+		if err := m.join(o.Peers, parcels); err != nil {
+			m.Close()
+			return nil, err
+		}
+	}
 	return m, nil
 }
 
+// leastPage returns the size of the smallest page for keys of so many words.
+func leastPage(key int) int { return 1 << bits.Len(uint(3*mostCoded(key+2)+2*slack)) }
+
 // Close gives back the memory.
 func (m *Machine) Close() {
+	if m.node != nil {
+		m.node.leave()
+	}
 	for _, w := range m.workers {
 		w.sorter.free()
 	}

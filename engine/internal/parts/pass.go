@@ -20,6 +20,13 @@ type Pass struct {
 	// Level is the number of the current one. Expanded counts records.
 	Level, Expanded uint64
 
+	// These are for a machine with peers, and may be nil. Shown is given what the others Show to the leader. Count gives
+	// some numbers at the end of each round, whose sums are then Counted.
+	Shown   func(worker int, records []uint64) error
+	Count   func() []uint64
+	Counted []uint64
+	all     standing
+
 	*exchange
 	now, next   *queue
 	decoders    []decoder // by worker
@@ -58,10 +65,20 @@ func (p *Pass) Enqueue(worker int, records []uint64, next bool) error {
 }
 
 // Waiting returns the number of records that are admitted and not expanded.
-func (p *Pass) Waiting() uint64 { return p.now.n.Load() + p.next.n.Load() }
+func (p *Pass) Waiting() uint64 {
+	if p.node != nil {
+		return p.all.waiting
+	}
+	return p.now.n.Load() + p.next.n.Load()
+}
 
 // Done reports whether nothing is left to do.
-func (p *Pass) Done() bool { return p.Waiting() == 0 && len(p.due) == 0 && !p.sending() }
+func (p *Pass) Done() bool {
+	if p.node != nil {
+		return p.all == standing{known: true}
+	}
+	return p.Waiting() == 0 && !p.unadmitted()
+}
 
 func (p *Pass) sending() bool {
 	for _, o := range p.outboxes {
@@ -78,6 +95,9 @@ func (p *Pass) crowded() bool { return !p.pool.Spills() && 2*p.pool.Free() < p.f
 // Feed lets the workers do so many tasks that send records, before the pass begins, and the parts admit all of those.
 func (p *Pass) Feed(ctx context.Context, tasks int, do func(worker, task int) error) (err error) {
 	const tasksPerTurn = 32
+	if p.node != nil {
+		return p.feedInStep(ctx, tasks, do)
+	}
 	for task := 0; task < tasks && err == nil; {
 		if !p.sending() {
 			p.freeAtStart = p.pool.Free()
@@ -85,7 +105,7 @@ func (p *Pass) Feed(ctx context.Context, tasks int, do func(worker, task int) er
 		first := task
 		task, err = share(ctx, len(p.workers), first, min(first+tasksPerTurn*len(p.workers), tasks), p.crowded, do)
 		p.Turn(uint64(task-first) * p.few)
-		for due := task == tasks || p.crowded(); due && err == nil && (len(p.due) > 0 || p.sending()); {
+		for due := task == tasks || p.crowded(); due && err == nil && p.unadmitted(); {
 			err = p.admit(ctx)
 			p.Turn(p.few)
 		}
@@ -99,6 +119,9 @@ func (p *Pass) Round(ctx context.Context, enough func() bool) error {
 	if err := p.now.seal(); err != nil {
 		return err
 	}
+	if p.node != nil {
+		return p.roundInStep(ctx, enough)
+	}
 	if len(p.due) == 0 && p.page < p.now.pages.Len() {
 		if more, err := p.expand(ctx, enough); more || err != nil {
 			return err
@@ -107,10 +130,16 @@ func (p *Pass) Round(ctx context.Context, enough func() bool) error {
 	if err := p.admit(ctx); err != nil || len(p.due) > 0 || p.page < p.now.pages.Len() {
 		return err
 	}
-	p.now.pages.Clear()
-	p.now, p.next, p.page, p.Level = p.next, p.now, 0, p.Level+1
+	p.nextLevel()
 	return nil
 }
+
+func (p *Pass) nextLevel() {
+	p.now.pages.Clear()
+	p.now, p.next, p.page, p.Level = p.next, p.now, 0, p.Level+1
+}
+
+func (p *Pass) unadmitted() bool { return len(p.due) > 0 || p.sending() }
 
 // roundSize is how many times few records a worker expands in a round, and admitting takes a quarter as long for each.
 const roundSize = 128

@@ -33,10 +33,15 @@ func (m *Machine) build(ctx context.Context, fill func(worker, part int, add fun
 		}
 		return err
 	})
+	var sums []uint64
+	if err == nil {
+		sums, err = m.Sum(ctx, t.n.Load())
+	}
 	if err != nil {
 		t.Clear()
 		return nil, err
 	}
+	t.n.Store(sums[0])
 	for part, r := range t.runs {
 		t.pages = append(t.pages, t.pages[part]+len(r.ranks))
 	}
@@ -56,7 +61,7 @@ func (s *Set) Table(ctx context.Context, keep func(worker int, key []uint64) boo
 	})
 }
 
-// Len returns the number of keys.
+// Len returns the number of keys, on all machines together.
 func (t *Table) Len() uint64 { return t.n.Load() }
 
 // Clear empties the table.

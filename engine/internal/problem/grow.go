@@ -32,10 +32,14 @@ func (p *Problem) UntilItFits(ctx context.Context, try func(*Problem) ([]ir.Need
 // A Growth is what has made one problem of another: more room for some needs, or with none a harder look for symmetry.
 type Growth struct {
 	Needs []ir.Need `json:"needs"`
+	// Unfolded is set instead if the symmetry was given up.
+	Unfolded bool `json:"unfolded,omitempty"`
 }
 
 // Equal reports whether two are the same.
-func (g Growth) Equal(other Growth) bool { return slices.Equal(g.Needs, other.Needs) }
+func (g Growth) Equal(other Growth) bool {
+	return slices.Equal(g.Needs, other.Needs) && g.Unfolded == other.Unfolded
+}
 
 // Regrown returns the problem after all of some growth, if its own is the start of that. Otherwise it returns p.
 func (p *Problem) Regrown(ctx context.Context, growth []Growth) (_ *Problem, err error) {
@@ -43,9 +47,13 @@ func (p *Problem) Regrown(ctx context.Context, growth []Growth) (_ *Problem, err
 		return p, nil
 	}
 	for _, g := range growth[len(p.Growth):] {
-		if err = p.Plan(ctx); err == nil && g.Needs == nil { // what a reduction has refused may last
+		switch err = p.Plan(ctx); { // what a reduction has refused may last
+		case err != nil:
+		case g.Unfolded:
+			p = p.Unfolded("it was given up")
+		case g.Needs == nil:
 			p, err = p.Harder(ctx)
-		} else if err == nil {
+		default:
 			p, err = p.grown(ctx, g.Needs)
 		}
 		if err != nil {
@@ -57,7 +65,7 @@ func (p *Problem) Regrown(ctx context.Context, growth []Growth) (_ *Problem, err
 
 func (p *Problem) grown(ctx context.Context, needs []ir.Need) (*Problem, error) {
 	q := p.derive()
-	q.Growth = append(slices.Clip(p.Growth), Growth{needs})
+	q.Growth = append(slices.Clip(p.Growth), Growth{Needs: needs})
 	q.guess, needs = p.widened(needs)
 	q.Request.Needs = slices.Clone(p.Request.Needs)
 	for _, need := range needs {

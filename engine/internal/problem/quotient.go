@@ -114,7 +114,11 @@ func (p *Problem) Permutes() bool {
 }
 
 // Unfolded returns the problem without representatives. The reason goes into the report.
-func (p *Problem) Unfolded(reason string) *Problem { return p.without(reason, stage.folds) }
+func (p *Problem) Unfolded(reason string) *Problem {
+	q := p.without(reason, stage.folds)
+	q.Growth = append(slices.Clip(p.Growth), Growth{Unfolded: true})
+	return q
+}
 
 // A Follower finds representatives, and what becomes of the actions on the way. One goroutine at a time may use it.
 type Follower struct {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"pmc/automaton"
+	"pmc/engine/internal/partitioned"
 	"pmc/engine/internal/problem"
 	"pmc/internal/fair"
 	"pmc/internal/step"
@@ -18,6 +19,9 @@ type pairs struct {
 	acceptance *fair.Acceptance
 	components []automaton.Component // by state of the automaton
 
+	problem    *problem.Problem
+	whole      *wholeModel
+
 	// If cyclic is set, the only edges are those within a component of the automaton that have no banned mark.
 	cyclic bool
 	banned automaton.Marks
@@ -27,12 +31,50 @@ type pairs struct {
 
 const doomed automaton.Letter = 1
 
-func newPairs(model statespace.Model, bad *automaton.Automaton) pairs {
-	p := pairs{model: model, bad: bad, acceptance: fair.New(bad, nil), components: make([]automaton.Component, len(bad.Edges))}
+// A wholeModel is that of a problem without its representatives, once it is needed.
+type wholeModel struct {
+	statespace.Model
+	free func()
+}
+
+// Pairs returns the product of a problem's model with its automaton, and the function that frees what that has added.
+func Pairs(of *problem.Problem, model statespace.Model) (_ partitioned.Product, free func()) {
+	p := newPairs(of, model)
+	return p, p.free
+}
+
+func newPairs(of *problem.Problem, model statespace.Model) pairs {
+	bad := of.Bad
+	p := pairs{model: model, bad: bad, acceptance: fair.New(bad, nil), components: make([]automaton.Component, len(bad.Edges)), problem: of, whole: &wholeModel{}}
 	for _, c := range bad.Components() {
 		for _, q := range c.States {
 			p.components[q] = c
 		}
+	}
+	return p
+}
+
+func (p pairs) free() {
+	if p.whole.free != nil {
+		p.whole.free()
+	}
+}
+
+func (p pairs) MayRecur(pair []byte) bool {
+	_, q := splitPair(pair)
+	return p.components[q].Strength != automaton.Rejecting
+}
+
+func (p pairs) fairAcceptance() *fair.Acceptance { return fair.New(p.bad, p.problem.Assumptions()) }
+
+func (p pairs) Sets() int { return p.fairAcceptance().Sets }
+
+func (p pairs) Cycles(banned automaton.Marks) statespace.Model {
+	if p.cyclic, p.banned, p.acceptance = true, banned, p.fairAcceptance(); p.problem.Permutes() {
+		if p.whole.Model == nil {
+			p.whole.Model, p.whole.free = p.problem.Unfolded("").NewModel()
+		}
+		p.model, p.permuting = p.whole.Model, p.problem
 	}
 	return p
 }

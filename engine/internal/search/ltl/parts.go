@@ -30,9 +30,9 @@ func kept(ctx context.Context, t *search.Task, space *product.Space, assumptions
 	if t.Options.Depth > 0 { // which only the producer heeds
 		return onProduct(ctx, t, space, assumptions, inStore)
 	}
-	s := &inParts{Task: t, pairs: newPairs(space.Model(), t.Problem.Bad)}
+	s := &inParts{Task: t, pairs: newPairs(t.Problem, space.Model())}
 	o, err := s.run(ctx, space, assumptions, inStore)
-	if !errors.Is(err, errPermuted) {
+	if s.pairs.free(); !errors.Is(err, errPermuted) {
 		return o, err
 	}
 	again := t.On(t.Problem.Unfolded("a fair run is to be found among states in parts"))
@@ -187,28 +187,18 @@ func statesOf(pairs [][]byte) problem.States {
 
 // eliminate decides a product whose pairs are all found.
 func (s *inParts) eliminate(ctx context.Context) (search.Outcome, error) {
-	p, cyclic := s.Problem, s.pairs
-	cyclic.cyclic, cyclic.acceptance = true, fair.New(p.Bad, p.Assumptions())
-	if p.Permutes() {
-		whole, free := p.Unfolded("").NewModel()
-		defer free()
-		cyclic.model, cyclic.permuting = whole, p
-	}
+	p := s.Problem
 	terms, few := termsOf(cmp.Or(p.Bad.Condition, automaton.GeneralizedBuchi(p.Bad.Sets)))
 	if !few {
 		return search.Outcome{Verdict: search.Unknown, Final: true, Reason: "the acceptance condition is too complex for a search in parts"}, nil
 	}
-	candidates, err := s.keeper.Parts().Candidates(ctx, func(pair []byte) bool {
-		_, q := splitPair(pair)
-		return cyclic.components[q].Strength != automaton.Rejecting
-	})
+	candidates, err := s.keeper.Parts().Candidates(ctx)
 	if err != nil {
 		return search.Outcome{}, err
 	}
 	defer candidates.Close()
 	for _, t := range terms {
-		cyclic.banned = t.fin
-		if run, err := s.lasso(ctx, candidates, cyclic, t.with(cyclic.acceptance, len(p.Assumptions()))); run != nil || err != nil {
+		if run, err := s.lasso(ctx, candidates, t.with(s.pairs.fairAcceptance(), len(p.Assumptions()))); run != nil || err != nil {
 			return search.RefutedBy(run), err
 		}
 	}
@@ -216,11 +206,11 @@ func (s *inParts) eliminate(ctx context.Context) (search.Outcome, error) {
 }
 
 // lasso returns an accepting run whose cycle lies among some candidates, or nil.
-func (s *inParts) lasso(ctx context.Context, candidates *partitioned.Candidates, cyclic pairs, a partitioned.Acceptance) (*problem.Run, error) {
-	if cyclic.permuting != nil && !a.CanPermute() {
+func (s *inParts) lasso(ctx context.Context, candidates *partitioned.Candidates, a partitioned.Acceptance) (*problem.Run, error) {
+	if s.Problem.Permutes() && !a.CanPermute() {
 		return nil, errPermuted
 	}
-	core, err := candidates.Core(ctx, cyclic, a)
+	core, err := candidates.Core(ctx, a)
 	if err != nil {
 		return nil, err
 	}
@@ -228,7 +218,7 @@ func (s *inParts) lasso(ctx context.Context, candidates *partitioned.Candidates,
 	switch {
 	case core.Len() == 0:
 		return nil, nil
-	case cyclic.permuting != nil:
+	case s.Problem.Permutes():
 		return nil, errPermuted
 	}
 	ctx, done := s.Finishing(ctx)

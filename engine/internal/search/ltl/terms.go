@@ -46,6 +46,7 @@ func conjunction(left, right []term) (all []term) {
 
 // with returns what a cycle must visit for the term, and for the so many assumptions of an acceptance.
 func (t term) with(acceptance *fair.Acceptance, assumptions int) (a partitioned.Acceptance) {
+	a.Banned = t.fin
 	for set := range 64 {
 		if t.inf>>set&1 != 0 {
 			a.Visited = append(a.Visited, set)
