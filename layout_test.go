@@ -33,8 +33,8 @@ var engineFloors = [][]string{
 	{"witness"},
 	{"problem"},
 	{"walk", "symmetry", "partitioned"},
-	{"checkpoint"},
-	{"parts"},
+	{"checkpoint", "crew"},
+	{"parts", "broker"},
 	{"bug", "packed"},
 }
 

@@ -71,7 +71,7 @@ func variablesOf(r search.Result) []Variable {
 }
 
 func figuresOf(r search.Result) Figures {
-	return Figures{States: r.States, Transitions: r.Transitions, Seconds: r.Elapsed.Seconds(), Memory: r.PeakMemory, Resumed: r.Resumed, Disk: r.Disk}
+	return Figures{States: r.States, Transitions: r.Transitions, Seconds: r.Elapsed.Seconds(), Memory: r.PeakMemory, Resumed: r.Resumed, Disk: r.Disk, Nodes: r.Nodes}
 }
 
 func setupOf(r search.Result) Setup {

@@ -26,17 +26,24 @@ func Explore(ctx context.Context, m *Model, options ExploreOptions) (*Exploratio
 	if err != nil {
 		return nil, err
 	}
-	if err := m.openFolder(ctx, options.Options, &o, fmt.Sprint("explore, components ", options.SCCs, ", lossy ", o.Lossy()), nil); err != nil {
+	if options.Cluster != nil && (options.SCCs || o.Store != search.Auto && o.Store != search.StoreCompact) {
+		return nil, errors.New("a cluster counts states in the compact store, and cannot count components; leave out --nats, or else --store and --sccs")
+	}
+	command := fmt.Sprint("explore, components ", options.SCCs, ", lossy ", o.Lossy())
+	if err := m.openArchive(ctx, options.Options, &o, command, nil, func() job { return m.jobFor(o, false, []problem.Property{{}}) }); err != nil {
 		return nil, err
 	}
-	x := notesIn(o.Folder)[0].Exploration
+	if o.Cluster != nil {
+		o.Store = search.StoreCompact
+	}
+	x := notebookOf(o).notes()[0].Exploration
 	saved := x != nil
 	if saved {
 		x.Resumed = x.States
 	} else if x, err = m.explore(ctx, o, options); err == nil && x.Complete && (x.Errors == 0 || x.Counterexample != nil) {
-		saved = note{Final: true, Exploration: x}.saveIn(o.Folder)
+		saved = note{Final: true, Exploration: x}.saveIn(notebookOf(o))
 	}
-	closeFolder(o.Folder, saved)
+	closeArchive(o, saved)
 	return x, err
 }
 

@@ -17,9 +17,13 @@ import (
 //
 // It ends with ctx, at the first violation unless Options.KeepGoing is set, or when for each property nothing is
 // left to find. Of CTL it takes "AG p" and "EF p". Its verdict is Holds only for "EF p", when it has
-// found a witness. Workers do not influence each other, so one worker alone repeats what it did in the swarm:
-// Finding.Again says how.
+// found a witness. Unless they are on a cluster, workers do not influence each other, so one worker alone repeats what it
+// did in the swarm: Finding.Again says how.
 func Hunt(ctx context.Context, m *Model, options Options, properties ...Property) (*Report, error) {
+	return m.hunt(ctx, options, nil, properties)
+}
+
+func (m *Model) hunt(ctx context.Context, options Options, company *search.Company, properties []Property) (*Report, error) {
 	switch options.Store {
 	case "", search.Auto:
 		options.Store = search.StoreBitstate
@@ -34,7 +38,7 @@ func Hunt(ctx context.Context, m *Model, options Options, properties ...Property
 	if err != nil {
 		return nil, err
 	}
-	r.hunting = true
+	r.hunting, o.Company = true, company
 	// The hunts are sized when the first starts, since they share out the memory that compiling has left.
 	sized := sync.OnceValues(func() (search.Method, error) { return lossy.Hunt(o, len(r.properties)) })
 	hunt := func(ctx context.Context, t *search.Task) (search.Outcome, error) {

@@ -12,8 +12,9 @@ import (
 
 // A Model is a system that has been read and checked. It is safe for concurrent use.
 type Model struct {
-	model   problem.Model
-	options LoadOptions // with the language filled in
+	model    problem.Model
+	options  LoadOptions // with the language filled in
+	includes source.Includes
 }
 
 // LoadOptions say how to read a model.
@@ -60,6 +61,9 @@ func parse(ctx context.Context, file *source.File, options LoadOptions) (*Model,
 	}
 	options.Language = lang.Name
 	m := &Model{model: problem.Model{Language: lang}, options: options}
+	if file.Includes == nil {
+		m.includes.Paths, file.Includes = map[source.Inclusion]string{}, &m.includes
+	}
 	err = bug.Guard(func() (err error) {
 		m.model.Definition, err = lang.ParseContext(ctx, file, options.Defines, options.IncludeDirs)
 		return err

@@ -39,6 +39,8 @@ type Options struct {
 	// StateDir, if it is not empty, is the folder for checkpoints and for the states that do not fit in Memory.
 	// The same call goes on from the last checkpoint there.
 	StateDir string
+	// Cluster, if it is not nil, has Check, Hunt and Explore search on its workers. They keep to their own Workers and Memory.
+	Cluster *Cluster
 	// CheckpointEvery is the time between two checkpoints; by default, ten minutes.
 	CheckpointEvery time.Duration
 	// Depth, if it is not 0, keeps a search to the states within so many steps of the initial one. An atomic sequence
@@ -70,6 +72,15 @@ type Progress struct {
 	Rate float64
 	// Properties counts those of the call, and Decided those that have their final result.
 	Properties, Decided int
+	// Cluster is nil unless the call has one.
+	Cluster *ClusterProgress
+}
+
+func progressOf(p search.Progress) Progress {
+	return Progress{
+		Subject: p.Subject, States: p.States, Transitions: p.Transitions, Memory: p.Memory, Elapsed: p.Elapsed,
+		Depth: p.Depth, Queue: p.Queue, Rate: p.Rate, Properties: p.Properties, Decided: p.Decided,
+	}
 }
 
 // An Update tells of a result before the whole report is there.
@@ -103,7 +114,7 @@ func (o Options) complete() (search.Options, error) {
 		Bits: o.Bits, Hashes: o.Hashes, Stack: o.Stack, Depth: o.Depth, NoReduce: o.NoReduce, KeepGoing: o.KeepGoing, Memory: o.Memory,
 	}
 	if o.Progress != nil {
-		options.Progress = func(p search.Progress) { o.Progress(Progress(p)) }
+		options.Progress = func(p search.Progress) { o.Progress(progressOf(p)) }
 	}
 	return options.Complete()
 }

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
-	"pmc/engine/internal/checkpoint"
 	"pmc/engine/internal/problem"
 	"pmc/engine/internal/reduction"
 	"pmc/engine/internal/schedule"
@@ -26,9 +26,12 @@ type reporter struct {
 	report     Report
 	hunting    bool // so a lack of memory is no reason to advise a hunt
 
-	folder  *checkpoint.Folder // or nil
-	settled map[int]Result     // the properties whose verdicts it has
-	earlier map[int]Result     // the findings that it has of others
+	notebook notebook
+	settled  map[int]Result // the properties whose verdicts it has
+	earlier  map[int]Result // the findings that it has of others
+
+	told    map[int]bool // the properties whose final results have come from the workers of a cluster
+	decided atomic.Int64 // their number
 
 	slips   [][]Warning // by property, once the searches have begun
 	finding sync.Mutex  // searches that are ended together may each have a proof
@@ -43,7 +46,7 @@ func (m *Model) newReporter(options Options, properties []Property) (*reporter, 
 	if len(properties) == 0 {
 		properties = m.Properties()
 	}
-	r := &reporter{options: options, start: time.Now(), report: Report{model: m}, recounts: map[int]*recount{}, warnings: map[int][]warning.Warning{}}
+	r := &reporter{options: options, start: time.Now(), report: Report{model: m}, recounts: map[int]*recount{}, told: map[int]bool{}, warnings: map[int][]warning.Warning{}}
 	for _, property := range properties {
 		if property.Kind == "" {
 			return nil, errors.New("a property is empty")
@@ -64,10 +67,10 @@ type decider func(context.Context, search.Options, schedule.Agenda) ([]search.Re
 
 // run decides the properties with the methods that choose gives, and returns the final report.
 func (r *reporter) run(ctx context.Context, decide decider, o search.Options, choose func(*problem.Problem) ([]search.Method, error)) (*Report, error) {
-	if err := r.openFolder(ctx, &o); err != nil {
+	if err := r.openArchive(ctx, &o); err != nil {
 		return nil, err
 	}
-	defer func() { closeFolder(o.Folder, len(r.settled) == len(r.report.Results)) }()
+	defer func() { closeArchive(o, len(r.settled) == len(r.report.Results)) }()
 	a := schedule.Agenda{Settled: r.restore(), Model: r.report.model.model, Properties: r.properties, Methods: choose, Inspect: r.inspect, Begin: r.begin, Notify: r.notify}
 	a.Moot = func(refuted int) (int, bool) {
 		if c := r.recounts[refuted]; c != nil && c.first == refuted {
@@ -75,24 +78,36 @@ func (r *reporter) run(ctx context.Context, decide decider, o search.Options, ch
 		}
 		return 0, false
 	}
-	if !o.NoReduce && o.Depth == 0 {
-		a.Reductions = reduction.Chain(symmetryFor(o, r.hunting))
+	a.Reductions = reductionsFor(o, r.hunting)
+	if o.Cluster != nil {
+		if err := r.delegateSome(ctx, decide, o, &a); err != nil {
+			return nil, err
+		}
+		o.Store = search.StoreCompact
 	}
-	if _, err := decide(ctx, o, a); err != nil {
-		return nil, err
+	if len(r.told) < len(r.report.Results) {
+		if _, err := decide(ctx, o, a); err != nil {
+			return nil, err
+		}
 	}
-	r.report.Seconds = time.Since(r.start).Seconds()
+	if r.report.Seconds = time.Since(r.start).Seconds(); o.Cluster != nil {
+		r.report.Nodes = o.Cluster.Most()
+	}
 	return new(r.report), nil
 }
 
-func symmetryFor(o search.Options, hunting bool) reduction.Symmetry {
+// reductionsFor returns the chain for a call with properties.
+func reductionsFor(o search.Options, hunting bool) []problem.Reduction {
+	if o.NoReduce || o.Depth > 0 {
+		return nil
+	}
 	s := reduction.Symmetry{Off: o.Symmetry == search.Off, Always: o.Symmetry == search.On, ByPlace: o.KeepGoing}
 	if hunting || o.Lossy() { // such a search is long, and does not start again
 		s.Effort = 1
 	} else {
 		s.Threads = o.Algorithm == search.Auto
 	}
-	return s
+	return reduction.Chain(s)
 }
 
 // begin finds the warnings that need no search.
@@ -127,7 +142,7 @@ func (r *reporter) notify(property int, known search.Result, final bool) {
 		speaker, known, final, news = recount.learn(property, known, final)
 		property = recount.first
 	}
-	if !news || !final && r.options.OnUpdate == nil && r.folder == nil {
+	if !news || r.told[property] || !final && r.options.OnUpdate == nil && r.notebook == (notebook{}) {
 		return
 	}
 	if result, settled := r.settled[property]; settled {
@@ -170,6 +185,7 @@ func (r *Report) sumUp() {
 	for _, result := range r.Results {
 		r.States, r.Transitions = max(r.States, result.States), max(r.Transitions, result.Transitions)
 		r.Memory, r.Resumed, r.Disk = max(r.Memory, result.Memory), max(r.Resumed, result.Resumed), max(r.Disk, result.Disk)
+		r.Nodes = max(r.Nodes, result.Nodes)
 		switch {
 		case result.Verdict == Violated:
 			r.Verdict = Violated

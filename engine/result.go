@@ -19,6 +19,8 @@ type Figures struct {
 	// Resumed counts the states that came from a checkpoint, and Disk is the most bytes that the search had in its folder.
 	Resumed uint64 `json:"resumed_states,omitempty"`
 	Disk    uint64 `json:"disk,omitempty"`
+	// Nodes counts the workers of a cluster that the search ran on.
+	Nodes int `json:"nodes,omitempty"`
 }
 
 // A Setup says how a search was made.
@@ -117,6 +119,13 @@ func (r *Result) Findings() []Finding {
 		return nil
 	}
 	return append([]Finding{{r.Reason, r.Counterexample, r.Again}}, r.Others...)
+}
+
+// show makes some findings those of the result.
+func (r *Result) show(found []Finding) {
+	if r.Counterexample, r.Again, r.Others = nil, "", nil; len(found) > 0 {
+		r.Reason, r.Counterexample, r.Again, r.Others = found[0].Reason, found[0].Counterexample, found[0].Again, found[1:]
+	}
 }
 
 // An Exploration is the result of Explore.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"pmc/engine/internal/checkpoint"
+	"pmc/engine/internal/crew"
 	"pmc/engine/internal/search"
 	"pmc/internal/jsontext"
 )
@@ -17,20 +18,21 @@ import (
 // defaultCheckpointEvery is Options.CheckpointEvery if that is 0.
 const defaultCheckpointEvery = 10 * time.Minute
 
-// openFolder opens the state folder of a call, if it has one, and adds it to the options of the searches.
-func (m *Model) openFolder(ctx context.Context, options Options, o *search.Options, command string, properties []Property) error {
+// openArchive opens what keeps the checkpoints of a call, if it has anything: its state folder, or its cluster. It adds that
+// to the options of the searches. The job is asked for only with a cluster.
+func (m *Model) openArchive(ctx context.Context, options Options, o *search.Options, command string, properties []Property, job func() job) error {
 	trial := search.TrialOf(ctx)
 	o.Tiny = trial.Tiny
 	switch {
 	case options.CheckpointEvery < 0:
 		return fmt.Errorf("the time between checkpoints cannot be %v", options.CheckpointEvery)
-	case options.StateDir == "" && options.CheckpointEvery != 0:
+	case options.StateDir == "" && options.CheckpointEvery != 0 && options.Cluster == nil:
 		return errors.New("checkpoints need a folder; name one with --state-dir")
 	case options.StateDir == "" && o.Store == search.StoreDisk:
 		return fmt.Errorf("the store %s needs a folder; name one with --state-dir", o.Store)
-	case options.StateDir == "":
+	case options.StateDir == "" && options.Cluster == nil:
 		return nil
-	case m.options.Language == "go":
+	case m.options.Language == "go" && options.Cluster == nil:
 		return errors.New("a Go model cannot have a state folder, since nothing tells whether its functions have changed")
 	}
 	id := checkpoint.Identity{
@@ -43,13 +45,20 @@ func (m *Model) openFolder(ctx context.Context, options Options, o *search.Optio
 	for _, p := range properties {
 		id.Properties = append(id.Properties, string(jsontext.Append(nil, p)))
 	}
+	if options.Cluster != nil {
+		return m.openCluster(ctx, options, o, id, job())
+	}
 	var err error
 	o.Folder, err = checkpoint.Open(options.StateDir, id, cmp.Or(options.CheckpointEvery, defaultCheckpointEvery), trial.Wrap)
 	return err
 }
 
-// closeFolder gives up the state folder, if there is one. The journals go if the call has nothing left to do.
-func closeFolder(f *checkpoint.Folder, finished bool) {
+// closeArchive gives that up again. The journals go if the call has nothing left to do.
+func closeArchive(o search.Options, finished bool) {
+	if o.Cluster != nil {
+		o.Cluster.Close(finished)
+	}
+	f := o.Folder
 	if f == nil {
 		return
 	}
@@ -69,34 +78,52 @@ type note struct {
 	Exploration *Exploration `json:"exploration,omitempty"`
 }
 
-// saveIn reports whether it has. If not, the next run finds the result again.
-func (n note) saveIn(f *checkpoint.Folder) bool {
-	return f != nil && f.Note(jsontext.Append(nil, n)) == nil
+// A notebook is the state folder or the cluster of a call. It may have neither.
+type notebook struct {
+	folder  *checkpoint.Folder
+	cluster *crew.Call
 }
 
-// notesIn returns the latest note for each index.
-func notesIn(f *checkpoint.Folder) map[int]note {
+func notebookOf(o search.Options) notebook { return notebook{o.Folder, o.Cluster} }
+
+// saveIn reports whether it has. If not, the next run finds the result again.
+func (n note) saveIn(b notebook) bool {
+	if b.cluster != nil {
+		return b.cluster.Note(n.Index, jsontext.Append(nil, n)) == nil
+	}
+	return b.folder != nil && b.folder.Note(jsontext.Append(nil, n)) == nil
+}
+
+// notes returns the latest for each index.
+func (b notebook) notes() map[int]note {
+	var texts [][]byte
+	if b.cluster != nil {
+		texts = b.cluster.Notes()
+	} else if b.folder != nil {
+		texts = b.folder.Notes
+	}
 	notes := map[int]note{}
-	for i := 0; f != nil && i < len(f.Notes); i++ {
-		if n := (note{}); json.Unmarshal(f.Notes[i], &n) == nil {
+	for _, text := range texts {
+		if n := (note{}); json.Unmarshal(text, &n) == nil {
 			notes[n.Index] = n
 		}
 	}
 	return notes
 }
 
-func (r *reporter) openFolder(ctx context.Context, o *search.Options) error {
+func (r *reporter) openArchive(ctx context.Context, o *search.Options) error {
 	command := "check"
 	if r.hunting {
 		command = "hunt"
 	} else if o.Lossy() {
 		command = "check on a lossy store"
 	}
-	err := r.report.model.openFolder(ctx, r.options, o, command, convert(r.report.Results, func(result Result) Property { return result.property }))
-	if r.folder = o.Folder; r.hunting && r.folder != nil { // no two runs start with the same seeds
+	m, properties := r.report.model, convert(r.report.Results, func(result Result) Property { return result.property })
+	err := m.openArchive(ctx, r.options, o, command, properties, func() job { return m.jobFor(*o, r.hunting, r.properties) })
+	if r.notebook = notebookOf(*o); r.hunting && o.Folder != nil { // no two runs start with the same seeds
 		const stride = 1 << 40
-		o.Seed += stride * uint64(len(r.folder.Notes))
-		note{Index: -1}.saveIn(r.folder)
+		o.Seed += stride * uint64(len(o.Folder.Notes))
+		note{Index: -1}.saveIn(r.notebook)
 	}
 	return err
 }
@@ -104,7 +131,7 @@ func (r *reporter) openFolder(ctx context.Context, o *search.Options) error {
 // restore takes the results that earlier runs have left in the folder, and returns the properties of the agenda that they settle.
 func (r *reporter) restore() (settled []int) {
 	r.settled, r.earlier = map[int]Result{}, map[int]Result{}
-	notes := notesIn(r.folder)
+	notes := r.notebook.notes()
 	for i := range r.report.Results {
 		n := notes[i]
 		if n.Result == nil || n.Subject == nil {
@@ -115,14 +142,20 @@ func (r *reporter) restore() (settled []int) {
 			r.earlier[i] = *n.Result
 			continue
 		}
-		r.settled[i], settled = *n.Result, append(settled, i)
-		if c := r.recounts[i]; c != nil {
-			delete(r.recounts, i)
-			c.known[0].Verdict, c.final[0] = search.Refuted, true // so that the second has no news
-			settled = append(settled, c.second)
-		}
+		r.settled[i], settled = *n.Result, append(settled, r.withdraw(i)...)
 	}
 	return settled
+}
+
+// withdraw returns the properties of the agenda that need no search once one of the report has its result.
+func (r *reporter) withdraw(property int) []int {
+	c := r.recounts[property]
+	if c == nil {
+		return []int{property}
+	}
+	delete(r.recounts, property)
+	c.known[0].Verdict, c.final[0] = search.Refuted, true // so that the second has no news
+	return []int{property, c.second}
 }
 
 // save adds the findings of earlier runs to a result, and keeps it in the folder if it has a verdict.
@@ -134,12 +167,12 @@ func (r *reporter) save(property int, result Result, known search.Result, final 
 				found = append(found, f)
 			}
 		}
-		result.Verdict, result.OutOfMemory, result.NeedsDisk, result.Variables, result.Others = Violated, false, false, nil, found[1:]
-		result.Reason, result.Counterexample, result.Again = found[0].Reason, found[0].Counterexample, found[0].Again
+		result.Verdict, result.OutOfMemory, result.NeedsDisk, result.Variables = Violated, false, false, nil
+		result.show(found)
 	}
-	if result.Verdict != Inconclusive && r.folder != nil {
+	if result.Verdict != Inconclusive && r.notebook != (notebook{}) {
 		final = final && (known.Ended || !r.options.KeepGoing)
-		if saved := (note{Index: property, Final: final, Subject: &result.property, Result: &result}).saveIn(r.folder); saved && final {
+		if saved := (note{Index: property, Final: final, Subject: &result.property, Result: &result}).saveIn(r.notebook); saved && final {
 			r.settled[property] = result
 		}
 	}

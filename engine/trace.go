@@ -114,15 +114,18 @@ func Replay(ctx context.Context, m *Model, t *Trace) error {
 		if v.Property.Kind == "" || v.Counterexample == nil {
 			return errors.New("a violation in the trace lacks its property or its counterexample")
 		}
-		err := m.onProgramOf(ctx, v.Property, v.Counterexample, func(p *problem.Problem) error {
-			if err := bug.Guard(func() error { return witness.Replay(ctx, p, v.Counterexample.internal()) }); err != nil {
-				return fmt.Errorf("the counterexample to %q does not replay: %w", v.Property, err)
-			}
-			return nil
-		})
-		if err != nil {
+		if err := m.replay(ctx, v.Property, v.Counterexample); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (m *Model) replay(ctx context.Context, property Property, c *Counterexample) error {
+	return m.onProgramOf(ctx, property, c, func(p *problem.Problem) error {
+		if err := bug.Guard(func() error { return witness.Replay(ctx, p, c.internal()) }); err != nil {
+			return fmt.Errorf("the counterexample to %q does not replay: %w", property, err)
+		}
+		return nil
+	})
 }

@@ -33,6 +33,8 @@ type hunter struct {
 	reach    *reachSearch
 	cycles   *cycleSearch // only for a temporal property
 
+	offered uint64 // the discoveries at the last trade
+
 	// Of the current search:
 	bits          int
 	began, budget uint64
@@ -66,7 +68,12 @@ func Hunt(ctx context.Context, q *Problem, o Options, log *Log) error {
 		return err
 	}
 	defer h.free()
-	return h.alternate(ctx, h.strategies())
+	strategies := h.strategies()
+	if o.Favoured > 0 {
+		const favour = 8
+		strategies[(o.Favoured-1)%len(strategies)].floor *= favour
+	}
+	return h.alternate(ctx, strategies)
 }
 
 func newHunter(q *Problem, o Options, log *Log) (_ *hunter, err error) {
@@ -142,6 +149,7 @@ func (h *hunter) alternate(ctx context.Context, strategies []*strategy) error {
 		s.states = (s.states + float64(h.novelty-novelty)/cost) / 2
 		s.finds = (s.finds + float64(h.features.discoveries-discoveries)/cost) / 2
 		s.virtualTime += cost / s.share(strategies)
+		h.trade()
 	}
 }
 

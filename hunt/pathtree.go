@@ -109,13 +109,14 @@ func (t *pathTree) compact(roots iter.Seq[*node]) {
 }
 
 // path returns the states of a path, laid end to end.
-func (t *pathTree) path(s *stepper, n node) []byte {
-	var choices []uint32
+func (t *pathTree) path(s *stepper, n node) []byte { return s.follow(t.choices(n)) }
+
+func (t *pathTree) choices(n node) (choices []uint32) {
 	for ; n != 0; n = t.steps.Items[n].parent {
 		choices = append(choices, t.steps.Items[n].choice)
 	}
 	slices.Reverse(choices)
-	return s.follow(choices)
+	return choices
 }
 
 // follow returns the states that some choices among successors lead through, from the initial one on.

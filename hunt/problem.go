@@ -31,6 +31,10 @@ type Problem struct {
 	// expanded since the last call. No other goroutine of that Search or Hunt works meanwhile, so Turn can pause it
 	// by blocking. It has no effect on what a seeded hunt does.
 	Turn func(work uint64)
+	// Offer, if set, is given hints to the rare states that a Hunt finds. Hints, which only this hunt may read, has those
+	// of other hunts of the same problem. With them it no longer depends on its seed alone.
+	Offer func(hint []byte)
+	Hints <-chan []byte
 }
 
 // A Field is the bits of a variable or a location. A state is a row of little-endian 32-bit words, and a field
@@ -86,8 +90,10 @@ type Options struct {
 	// Algorithm names the search for cycles, one of swarm.Algorithms. If it is empty, Search takes "couvreur" and
 	// Hunt varies it. With "mixed", each search of a Hunt draws one of its two algorithms.
 	Algorithm string
-	Workers   int // of Search
-	Seed      uint64
+	// Favoured, if it is positive, picks one of the strategies of a Hunt, which then gets more of its time.
+	Favoured int
+	Workers  int // of Search
+	Seed     uint64
 	// Private keeps the workers of a Search from skipping the components that others have finished.
 	Private bool
 }

@@ -21,6 +21,7 @@ type checkCommand struct {
 	modelFlags
 	searchFlags
 	folderFlags
+	clusterFlags
 	depthFlag
 	KeepGoing bool   `group:"Search" help:"Go on after a violation, and show each distinct one."`
 	Trace     string `placeholder:"FILE" help:"Save each counterexample as soon as it is found, for pmc replay."`
@@ -56,6 +57,7 @@ func (c *checkCommand) run(call *invocation, command string, decide decider) err
 	defer end()
 	options.Symmetry, options.StateDir, options.CheckpointEvery = c.Symmetry, c.StateDir, time.Duration(c.CheckpointEvery)
 	options.KeepGoing, options.NoReduce, options.Depth = c.KeepGoing, !c.Reduce, int(c.Depth)
+	options.Cluster = c.clusterFor(&c.searchFlags)
 	p := &publisher{flags: c, call: call, command: command, known: newAnswers()}
 	model, properties, err := c.readInputs(ctx, options)
 	inputs := slices.Concat([]string{c.Model, c.Properties}, c.Automaton)

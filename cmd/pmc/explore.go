@@ -13,6 +13,7 @@ type exploreCommand struct {
 	modelFlags
 	searchFlags
 	folderFlags
+	clusterFlags
 	depthFlag
 	unreducedFlags
 	SCCs bool `name:"sccs" help:"Count the strongly connected components too, trivial ones included."`
@@ -33,6 +34,7 @@ func (c *exploreCommand) Run(call *invocation) error {
 	start := time.Now()
 	ctx, options, end := c.begin(call.ctx)
 	options.Depth, options.StateDir, options.CheckpointEvery = int(c.Depth), c.StateDir, time.Duration(c.CheckpointEvery)
+	options.Cluster = c.clusterFor(&c.searchFlags)
 	var result *engine.Exploration
 	model, err := c.load(ctx, options)
 	if err == nil {

@@ -49,6 +49,7 @@ Exit status: 0 holds, or done; 1 violated; 2 bad usage or input, or output that 
 type commandLine struct {
 	Check   checkCommand   `cmd:"" help:"Decide properties of a model."`
 	Hunt    huntCommand    `cmd:"" help:"Look for violations in a model that is too big to check."`
+	Worker  workerCommand  `cmd:"" help:"Lend this machine to the searches of a cluster."`
 	Explore exploreCommand `cmd:"" help:"Count the states, transitions and deadlocks of a model."`
 	Analyze analyzeCommand `cmd:"" help:"Report deadlocks, dead transitions, home states and bounds, with no formula."`
 	Replay  replayCommand  `cmd:"" help:"Run a saved counterexample again."`
@@ -93,14 +94,14 @@ func run(args []string) int {
 	}
 	parsed, err := parser.Parse(args)
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "pmc: %v\nRun \"pmc --help\" for the commands, and \"pmc check --help\" for the flags of one.\n", err)
+		fmt.Fprintf(os.Stderr, "pmc: %v\nRun \"pmc --help\" for the commands, and \"pmc check --help\" for the flags of one.\n", withoutSecrets(err.Error())[0])
 		return exitBadInput
 	}
 
 	ctx, interrupt := context.WithCancel(context.Background())
 	defer interrupt()
 	handleSignals(interrupt)
-	call := &invocation{ctx: ctx, args: args, json: line.JSON}
+	call := &invocation{ctx: ctx, args: withoutSecrets(args...), json: line.JSON}
 	stdout := &forgivingWriter{to: os.Stdout, failed: func() {
 		if !call.writesFiles { // then nobody would learn the result
 			interrupt()

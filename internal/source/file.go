@@ -15,6 +15,9 @@ type File struct {
 	// It maps an offset in Text to the place that the user wrote.
 	Origin func(offset int) Pos
 
+	// Includes may be set on the main file of a model.
+	Includes *Includes
+
 	milestones []place // of every stride'th byte, so that neither many lines nor long ones are costly
 }
 

@@ -31,7 +31,9 @@ func (j Job) Log(ctx context.Context, id ID, makes bool) (*Log, error) {
 }
 
 // RemoveLog deletes one, if it can. Otherwise that goes with the job.
-func (j Job) RemoveLog(ctx context.Context, id ID) { _ = j.js.DeleteStream(ctx, j.name("LOG", string(id))) }
+func (j Job) RemoveLog(ctx context.Context, id ID) {
+	_ = j.js.DeleteStream(ctx, j.name("LOG", string(id)))
+}
 
 func (l *Log) subjectOf(topic string) string { return l.subject("log", string(l.id), topic) }
 

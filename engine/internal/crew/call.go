@@ -44,6 +44,7 @@ type Call struct {
 	furnished, checkpointed atomic.Bool
 	saving, losses          atomic.Int32
 	sent                    atomic.Uint64
+	done                    atomic.Pointer[broker.ID] // the log of the last search that has ended
 }
 
 // Open starts a call on a connection, which it then owns. A later call with the same identity goes on from what this one
@@ -125,8 +126,8 @@ func (c *Call) Saving() (done func()) {
 	return func() { c.saving.Add(-1) }
 }
 
-// Busy reports whether one is. A nil call never is.
-func (c *Call) Busy() bool { return c != nil && c.saving.Load() > 0 }
+// Busy reports whether one is, or a search is open that will write one before it ends. A nil call never is.
+func (c *Call) Busy() bool { return c != nil && c.saving.Load() > 0 && c.WantsLast() }
 
 // save stores an object that a later call may need.
 func (c *Call) save(ctx context.Context, name string, data []byte, isCheckpoint bool) error {

@@ -244,6 +244,7 @@ func (c *Call) Lead(ctx context.Context, search string, description, task []byte
 		return nil, err
 	}
 	b, mail := brief{Task: task, Log: logOf(search)}, broker.Mail{Job: c.job, ID: broker.NewID()}
+	c.forgetDone(ctx, b.Log)
 	log, err := c.openLog(ctx, search, description, &b)
 	if err != nil {
 		return nil, err
@@ -254,7 +255,8 @@ func (c *Call) Lead(ctx context.Context, search string, description, task []byte
 	s := newSession(c.ctx, mail, b.Nodes, len(b.Nodes), c.Meddle, &c.sent)
 	s.stalled = func(rank int) bool { return c.stalled(b.Nodes[rank].ID, mail.ID) }
 	j := newJournal(s, log, b.Checkpoint)
-	j.close = func() { c.dismiss(mail.ID, mail.Remove) }
+	closed := c.Saving() // a round cannot be cancelled, and the last checkpoint comes after it
+	j.close = func() { c.dismiss(mail.ID, mail.Remove); closed() }
 	j.save = func(mark []byte, segments int) error {
 		next := checkpoint{checkpointVersion, description, mark, []epoch{{mail.ID, len(b.Nodes), segments}}}
 		if j.last != nil {
@@ -295,8 +297,12 @@ func (c *Call) openLog(ctx context.Context, search string, description []byte, b
 	return log, err
 }
 
-// Forget removes the log and the checkpoint of a search that is over.
-func (c *Call) Forget(ctx context.Context, search string) {
-	c.job.Delete(ctx, checkpointOf(logOf(search)))
-	c.job.RemoveLog(ctx, logOf(search))
+// Done says that a search is over. Its checkpoint stays until the next one starts, by when its verdict has been saved.
+func (c *Call) Done(search string) { c.done.Store(new(logOf(search))) }
+
+func (c *Call) forgetDone(ctx context.Context, except broker.ID) {
+	if log := c.done.Swap(nil); log != nil && *log != except {
+		c.job.Delete(ctx, checkpointOf(*log))
+		c.job.RemoveLog(ctx, *log)
+	}
 }

@@ -138,11 +138,11 @@ func briefOf(session broker.ID) string { return "brief-" + string(session) }
 
 // A brief is the object that says what a session is.
 type brief struct {
-	Task json.RawMessage `json:"task"`
-	// Nodes are those of a partitioned search, by rank. A queue has none.
-	Nodes      []share     `json:"nodes,omitempty"`
-	Log        broker.ID   `json:"log,omitempty"`
-	Checkpoint *checkpoint `json:"checkpoint,omitempty"`
+	// These are for a partitioned search, whose Nodes stand by rank. A queue has none of them.
+	Task       json.RawMessage `json:"task,omitempty"`
+	Nodes      []share         `json:"nodes,omitempty"`
+	Log        broker.ID       `json:"log,omitempty"`
+	Checkpoint *checkpoint     `json:"checkpoint,omitempty"`
 }
 
 // A share is a node of a search, and its weight in mebibytes.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -30,6 +31,7 @@ type roster struct {
 	refused   map[broker.ID]string // why, with their names
 	hiring    int                  // the sessions that want more
 	gathered  bool                 // it has had enough once
+	short     int                  // the number that it has made do with, or 0
 	most      int                  // in a session at one time
 	sessions  map[broker.ID]*engagement
 	connected time.Time
@@ -190,7 +192,7 @@ func (c *Call) gather(ctx context.Context, wanted int) error {
 	for began, told := time.Now(), false; ; {
 		c.mu.Lock()
 		n, waited, gathered := len(c.members), time.Since(began), c.gathered
-		enough := n >= max(wanted, 1) && (wanted > 0 || time.Since(c.joined) > calm && (gathered || waited > calm))
+		enough := n >= max(min(wanted, cmp.Or(c.short, wanted)), 1) && (wanted > 0 || time.Since(c.joined) > calm && (gathered || waited > calm))
 		c.gathered = gathered || enough
 		c.mu.Unlock()
 		switch shortage := fmt.Sprintf("%d of %s", n, english.Plural(max(wanted, 1), "worker", "")); {
@@ -198,7 +200,7 @@ func (c *Call) gather(ctx context.Context, wanted int) error {
 			return nil
 		case waited > c.Wait && gathered && n > 0:
 			c.Tell("going on with " + shortage)
-			c.change(func() { c.Nodes = min(c.Nodes, n) })
+			c.change(func() { c.short = n })
 			return nil
 		case waited > c.Wait && gathered:
 			return &Limit{Reason: "all workers have left"}
@@ -218,7 +220,7 @@ func (c *Call) tooFew(shortage string) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	advice := fmt.Sprintf("only %s came within %v; start more with 'pmc worker --nats %s', or change --nodes or --nats-wait", shortage, c.Wait, c.job.Address)
-	return fmt.Errorf("%s", strings.Join(append([]string{advice}, slices.Sorted(maps.Values(c.refused))...), "; "))
+	return errors.New(strings.Join(append([]string{advice}, slices.Sorted(maps.Values(c.refused))...), "; "))
 }
 
 // shares returns the members with their weights. Each gets states in proportion to its memory.
@@ -237,7 +239,7 @@ func (c *Call) engage(ctx context.Context, id broker.ID, b brief, fail func(erro
 		return err
 	}
 	c.change(func() {
-		c.sessions[id], c.most = &engagement{b.Nodes, fail}, max(c.most, len(b.Nodes))
+		c.sessions[id], c.most = &engagement{b.Nodes, fail}, max(c.most, cmp.Or(len(b.Nodes), len(c.members)))
 		if slices.ContainsFunc(b.Nodes, func(n share) bool { return c.memberOf(n.ID) == nil }) {
 			fail(lost("a worker has left"))
 		}

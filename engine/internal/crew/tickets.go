@@ -15,8 +15,6 @@ import (
 
 // Tickets are work that each worker does alone.
 type Tickets struct {
-	// Task says what all of them are for.
-	Task []byte
 	// Open returns those that are still to be done, for so many workers. If it is nil, Fresh returns one more for as long as
 	// workers take them.
 	Open  func(workers int) [][]byte
@@ -62,7 +60,7 @@ func (c *Call) distribute(ctx context.Context, t Tickets) error {
 			}
 		}
 	}
-	if err := c.engage(ctx, queue.ID, brief{Task: t.Task}, fail); err != nil {
+	if err := c.engage(ctx, queue.ID, brief{}, fail); err != nil {
 		return err
 	}
 	var group errgroup.Group

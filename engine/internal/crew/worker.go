@@ -13,9 +13,12 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/dustin/go-humanize"
+
 	"pmc/engine/internal/broker"
 	"pmc/engine/internal/bug"
 	"pmc/internal/memory"
+	"pmc/internal/paged"
 )
 
 // Hands do a worker's part of one job. Their methods return soon after ctx ends. An error that is a *Limit leaves the search
@@ -24,7 +27,7 @@ type Hands interface {
 	// Follow is a node of a partitioned search. It shows in states how many it holds.
 	Follow(ctx context.Context, task []byte, s *Session, states *atomic.Uint64) error
 	// Do does a ticket.
-	Do(ctx context.Context, task, ticket []byte, d *Desk) error
+	Do(ctx context.Context, ticket []byte, d *Desk) error
 }
 
 // An Offer is what a machine lends to a cluster.
@@ -227,7 +230,7 @@ func (w *worker) beat(leaving bool) {
 	for id, s := range w.shifts {
 		switch session := s.session.Load(); {
 		case s.over() && s.err != nil:
-			b.Sessions[id] = statusOf(s.err)
+			b.Sessions[id] = w.statusOf(s.err)
 		case s.over():
 		case session != nil:
 			b.Sessions[id], b.States = status{Waiting: session.waiting()}, b.States+s.states.Load()
@@ -238,14 +241,19 @@ func (w *worker) beat(leaving bool) {
 	w.conn.Announce(beatTopic(w.call.Call), encoded(b))
 }
 
-func statusOf(err error) status {
-	text := fmt.Sprintf("%.2000s", err.Error())
-	if limit := LimitOf(err); limit != nil {
+func (w *worker) statusOf(err error) status {
+	switch text, limit := fmt.Sprintf("%.2000s", err.Error()), LimitOf(err); {
+	case limit != nil:
 		return status{Limit: limit}
-	} else if passes(err) {
+	case errors.Is(err, memory.ErrBound):
+		return status{Limit: &Limit{"the search reached the memory bound of " + humanize.IBytes(w.Bound), true}}
+	case errors.Is(err, paged.ErrDisk):
+		return status{Limit: &Limit{Reason: text}}
+	case passes(err):
 		return status{Lost: text}
+	default:
+		return status{Refusal: text}
 	}
-	return status{Refusal: text}
 }
 
 // work is the goroutine of a shift.
@@ -269,7 +277,7 @@ func (w *worker) work(ctx context.Context, job broker.Job, id broker.ID, s *shif
 		desk := &Desk{job, id, &s.states}
 		return w.insist(ctx, func() error {
 			return broker.Queue{Job: job, ID: id}.Work(ctx, func(ticket []byte) (bool, error) {
-				err := hands.Do(ctx, b.Task, ticket, desk)
+				err := hands.Do(ctx, ticket, desk)
 				return err == nil && ctx.Err() == nil, err
 			})
 		})

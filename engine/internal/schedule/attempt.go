@@ -89,11 +89,7 @@ func isPrompt(p *problem.Problem) bool {
 func inOrder(methods []search.Method) search.Method {
 	const workPerPoll = 1 << 10
 	return func(ctx context.Context, t *search.Task) (o search.Outcome, _ error) {
-		translated := t.Problem.TranslatedToBuchi
-		if t.Options.ChecksAnyCondition() {
-			translated = t.Problem.Translated
-		}
-		p, err := translated(search.Polled(ctx, func() error { t.Spend(workPerPoll); return nil }))
+		p, err := t.Options.Translated(search.Polled(ctx, func() error { t.Spend(workPerPoll); return nil }), t.Problem)
 		for i := 0; err == nil && i < len(methods) && (i == 0 || !t.Answered()); i++ {
 			if o, err = methods[i](ctx, t.On(p)); err == nil {
 				err = t.AnswerAll(ctx, nil, o)

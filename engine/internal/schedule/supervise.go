@@ -107,7 +107,7 @@ func (s *supervisor) wait(ctx context.Context, done <-chan error) error {
 			case giveUp.IsZero():
 				timer.Reset(s.look(now))
 				continue
-			case s.board.finishing() || s.options.Folder.Busy():
+			case s.board.finishing() || s.options.Folder.Busy() || s.options.Cluster.Busy():
 				giveUp = now.Add(grace)
 			case now.After(giveUp):
 				return ctx.Err()

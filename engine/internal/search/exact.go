@@ -18,7 +18,7 @@ type SpaceMethod func(ctx context.Context, t *Task, space *product.Space) (Outco
 
 // Exact returns the method that runs m on an exact store, with as much room in a state as the model turns out to need.
 func Exact(m SpaceMethod) Method {
-	once := OnStore(m)
+	once := recovering(OnStore(m))
 	growing := tryingHarder(Growing(func(ctx context.Context, t *Task) (Outcome, error) {
 		t.Monitor.Searching(t.Problem)
 		return once(ctx, t)

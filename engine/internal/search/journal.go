@@ -41,11 +41,14 @@ func (t *Task) journalName() string {
 	return name
 }
 
-func (t *Task) earlier() (*description, error) {
-	if t.Options.Folder == nil {
-		return nil, nil
+func (t *Task) earlier(ctx context.Context) (_ *description, err error) {
+	var text []byte
+	switch o := t.Options; {
+	case o.Folder != nil:
+		text, err = o.Folder.Describe(t.journalName())
+	case o.Cluster != nil && !t.Partial:
+		text, err = o.Cluster.Describe(ctx, t.journalName())
 	}
-	text, err := t.Options.Folder.Describe(t.journalName())
 	d := new(description)
 	if text == nil || json.Unmarshal(text, d) != nil {
 		return nil, err
@@ -55,7 +58,7 @@ func (t *Task) earlier() (*description, error) {
 
 // regrown returns the task for the problem that an earlier run had come to.
 func (t *Task) regrown(ctx context.Context) (*Task, error) {
-	d, err := t.earlier()
+	d, err := t.earlier(ctx)
 	if d == nil {
 		return t, err
 	}
@@ -64,12 +67,15 @@ func (t *Task) regrown(ctx context.Context) (*Task, error) {
 }
 
 // hasJournal reports whether the folder has one for the search as it is compiled.
-func (k *Keeper) hasJournal() (bool, error) {
-	d, err := k.task.earlier()
+func (k *Keeper) hasJournal(ctx context.Context) (bool, error) {
+	if k.task.Options.Folder == nil {
+		return false, nil
+	}
+	d, err := k.task.earlier(ctx)
 	if d == nil || !k.Checkpoints() || !slices.EqualFunc(d.Growth, k.task.Problem.Growth, problem.Growth.Equal) {
 		return false, err
 	}
-	if own := k.describe(); d.Size != own.Size || d.Graph != own.Graph || !slices.Equal(d.Fields, own.Fields) {
+	if !d.sameStates(k.describe()) {
 		return false, fmt.Errorf("%s: the checkpoint there has other states for this model, so another version of pmc has made it; "+
 			"use that version, or name another folder", k.task.Options.Folder.Path)
 	}
@@ -84,9 +90,14 @@ func (k *Keeper) openJournal(ctx context.Context) (*checkpoint.Journal, error) {
 	return k.task.Options.Folder.OpenJournal(ctx, k.task.journalName(), text)
 }
 
-func (k *Keeper) describe() description {
-	p := k.task.Problem
-	d := description{Growth: p.Growth, Size: k.model.StateSize(), Graph: digestOf(k.model, p)}
+func (d description) sameStates(other description) bool {
+	return d.Size == other.Size && d.Graph == other.Graph && slices.Equal(d.Fields, other.Fields)
+}
+
+func (k *Keeper) describe() description { return describe(k.task.Problem, k.model) }
+
+func describe(p *problem.Problem, model statespace.Model) description {
+	d := description{Growth: p.Growth, Size: model.StateSize(), Graph: digestOf(model, p)}
 	for _, v := range p.Machine.Program.Vars {
 		if f := p.Machine.Layout.Fields[v.Index]; f.Width > 0 {
 			name := v.Name

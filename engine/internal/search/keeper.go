@@ -36,8 +36,9 @@ type Keeper struct {
 	resident uint64 // before the search
 
 	search  *partitioned.Search // nil until it is first needed
-	journal *checkpoint.Journal
+	journal partitioned.Journal
 	moved   bool
+	nodes   int
 	failure error // of a snapshot, after which the log lacks states that no later one will give
 	// These are the times of the last checkpoint, and of the last look at the memory.
 	saved, confined time.Time
@@ -51,7 +52,7 @@ type Keeper struct {
 func (t *Task) NewKeeper(ctx context.Context, space *product.Space, model statespace.Model, paths bool) (*Keeper, error) {
 	k := &Keeper{task: t, space: space, model: model, paths: paths, resident: memory.Resident(), saved: time.Now()}
 	t.Monitor.update(func(f *Figures) { f.Partitionable, f.HasFolder = !t.Partial, t.Options.Folder != nil })
-	resumes, err := k.hasJournal()
+	resumes, err := k.hasJournal(ctx)
 	if err != nil || t.Partial || !resumes && !t.Options.Partitioned() {
 		return k, err
 	}
@@ -67,7 +68,7 @@ func (t *Task) NewKeeper(ctx context.Context, space *product.Space, model states
 		t.Monitor.update(func(f *Figures) { f.Resumed = k.search.Counts().States })
 	case t.Options.Partitioned():
 		k.move()
-		err = k.search.Start(ctx)
+		k.saved, err = time.Now(), k.search.Start(ctx)
 	}
 	if err != nil {
 		k.release()
@@ -86,17 +87,33 @@ func (k *Keeper) Parts() *partitioned.Search {
 
 // Checkpoints reports whether the keeper makes any. A bound on the depth keeps it from that.
 func (k *Keeper) Checkpoints() bool {
-	return k.task.Options.Folder != nil && k.task.Options.Depth == 0 && !k.task.Partial
+	o := k.task.Options
+	return (o.Folder != nil || o.Cluster != nil) && o.Depth == 0 && !k.task.Partial
 }
 
-// room returns the memory that the parts may take beside so much. It leaves some to the rest of the process, and more
+// every returns the time between two of them.
+func (o Options) every() time.Duration {
+	if o.Cluster != nil {
+		return o.Cluster.Every
+	}
+	return o.Folder.Every
+}
+
+// saving has the end of the call wait for a checkpoint, until the function that it returns is called.
+func (o Options) saving() (done func()) {
+	if o.Cluster != nil {
+		return o.Cluster.Saving()
+	}
+	return o.Folder.Saving()
+}
+
+// roomForParts returns the memory that the parts may take beside so much. It leaves some to the rest of the process, and more
 // where a disk makes up for that.
-func (k *Keeper) room(resident uint64) uint64 {
-	o := k.task.Options
+func (o Options) roomForParts(resident uint64, spills bool) uint64 {
 	margin := min(max(o.Memory/20, 14<<20), 1<<30) // the Go heap may hold 12 MiB of garbage
 	if o.Thrifty {
 		margin = max(margin, o.Memory/3)
-	} else if o.Folder != nil {
+	} else if spills {
 		margin = max(margin, o.Memory/6)
 	}
 	return o.Memory - min(resident+margin, o.Memory)
@@ -107,16 +124,25 @@ func (k *Keeper) open(ctx context.Context) (err error) {
 		return nil
 	}
 	o := k.task.Options
-	use := parts.Options{Workers: o.Workers, Memory: k.room(k.resident), AllOnDisk: o.Store == StoreDisk, Tiny: o.Tiny, Turn: k.task.Spend}
+	use := parts.Options{Workers: o.Workers, Memory: o.roomForParts(k.resident, o.Folder != nil), AllOnDisk: o.Store == StoreDisk, Tiny: o.Tiny, Turn: k.task.Spend}
 	if o.Folder != nil {
 		use.Folder = o.Folder.Path
 	}
-	if k.Checkpoints() && k.journal == nil {
-		if k.journal, err = k.openJournal(ctx); err != nil {
+	var orders partitioned.Orders
+	if o.Cluster != nil {
+		session, err := k.lead(ctx)
+		if err != nil {
 			return err
 		}
+		k.journal, use.Peers, orders, k.nodes = session.Journal, session, session, len(session.Shares())
+	} else if k.Checkpoints() && k.journal == nil {
+		journal, err := k.openJournal(ctx)
+		if err != nil {
+			return err
+		}
+		k.journal = journal
 	}
-	k.search, err = partitioned.New(k.model, partitioned.Options{Options: use, Paths: k.paths, Journal: k.journal})
+	k.search, err = partitioned.New(k.model, partitioned.Options{Options: use, Paths: k.paths, Journal: k.journal, Orders: orders})
 	return err
 }
 
@@ -130,7 +156,9 @@ func (k *Keeper) move() {
 	if t.Options.Folder != nil {
 		name = StoreDisk
 	}
-	t.Monitor.watch(t.Options, name, k.space.Model().StateSize(), func(f *Figures) { f.Counts, f.Disk = search.Counts(), search.MostOnDisk() })
+	t.Monitor.watch(t.Options, name, k.space.Model().StateSize(), func(f *Figures) {
+		f.Counts, f.Disk, f.Nodes = search.Counts(), search.MostOnDisk(), k.nodes
+	})
 	t.Monitor.setVariables(variables)
 }
 
@@ -162,7 +190,7 @@ func (k *Keeper) Full() bool {
 }
 
 func (k *Keeper) due(ctx context.Context) bool {
-	return k.Checkpoints() && (ctx.Err() != nil || time.Since(k.saved) >= k.task.Options.Folder.Every) && !k.task.Answered()
+	return k.Checkpoints() && (ctx.Err() != nil || time.Since(k.saved) >= k.task.Options.every()) && !k.task.Answered()
 }
 
 // Rest is called between two rounds of a search that is in its store. It makes a checkpoint if one is due, as it is once ctx
@@ -173,7 +201,7 @@ func (k *Keeper) Rest(ctx context.Context, full bool, snapshot func() partitione
 		return k.failure
 	}
 	if k.Checkpoints() {
-		defer k.task.Options.Folder.Saving()()
+		defer k.task.Options.saving()()
 		ctx = context.WithoutCancel(ctx)
 	}
 	if full {
@@ -202,8 +230,7 @@ func (k *Keeper) Rest(ctx context.Context, full bool, snapshot func() partitione
 
 // RestInParts is called between two rounds of the partitioned search.
 func (k *Keeper) RestInParts(ctx context.Context) error {
-	const lookEvery = 100 * time.Millisecond
-	if time.Since(k.confined) >= lookEvery {
+	if time.Since(k.confined) >= confineEvery {
 		k.confine()
 	}
 	if ctx.Err() == nil && k.due(ctx) { // Close makes the last one
@@ -212,14 +239,16 @@ func (k *Keeper) RestInParts(ctx context.Context) error {
 	return nil
 }
 
+const confineEvery = 100 * time.Millisecond
+
 // confine lets the parts have the memory that the rest of the process has left.
 func (k *Keeper) confine() {
-	k.search.Machine().Confine(k.room(memory.Resident()))
+	k.search.Machine().Confine(k.task.Options.roomForParts(memory.Resident(), k.task.Options.Folder != nil))
 	k.confined = time.Now()
 }
 
 func (k *Keeper) commit() error {
-	defer k.task.Options.Folder.Saving()()
+	defer k.task.Options.saving()()
 	var dropped []int
 	for member := range k.task.Questions {
 		if !k.task.Open(member) {
@@ -239,7 +268,11 @@ func (k *Keeper) commit() error {
 // checkpoint of the partitioned search.
 func (k *Keeper) Close(ctx context.Context, err error) error {
 	defer k.release()
-	if _, limited := CutShort(ctx, k.task.Options, err); limited && k.moved && k.journal != nil && !k.task.Answered() {
+	cluster := k.task.Options.Cluster
+	if cluster != nil && err == nil && k.moved {
+		cluster.Done(k.task.journalName())
+	}
+	if _, limited := CutShort(ctx, k.task.Options, err); limited && k.moved && k.Checkpoints() && !k.task.Answered() && (cluster == nil || cluster.WantsLast()) {
 		if failure := k.commit(); failure != nil && !errors.Is(err, checkpoint.ErrDisk) {
 			return failure
 		}

@@ -50,6 +50,8 @@ type Figures struct {
 	// and Disk is the most bytes that it has had in the state folder.
 	Partitionable, HasFolder bool
 	Resumed, Disk            uint64
+	// Nodes counts the workers of a cluster that have held its states.
+	Nodes int
 	// Depth is the level of a breadth-first search, and Queue the number of states that wait for it.
 	Depth, Queue uint64
 	// Elapsed is the time of the search's own turns.

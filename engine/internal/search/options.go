@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"runtime"
 	"slices"
@@ -10,6 +11,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"pmc/engine/internal/checkpoint"
+	"pmc/engine/internal/crew"
+	"pmc/engine/internal/problem"
 	"pmc/hashing"
 	"pmc/internal/memory"
 	"pmc/internal/source"
@@ -28,12 +31,22 @@ type Options struct {
 	Progress                  func(Progress)
 	// Folder, if it is not nil, takes the checkpoints and the states that do not fit in memory.
 	Folder *checkpoint.Folder
+	// Cluster, if it is not nil, has the parts of each search that can be partitioned, and its checkpoints.
+	Cluster *crew.Call
+	// Company is set for a hunt that is one of several on a cluster.
+	Company *Company
 	// TreeByItself is set if the store is StoreTree, and the user has left the choice open.
 	TreeByItself bool
 	// Thrifty is set once a search with a folder has met the memory bound all the same. It then leaves more room.
 	Thrifty bool
 	// Tiny, for tests, moves the states to parts after the first few, and makes those as small as can be.
 	Tiny bool
+}
+
+// A Company is what a hunt has to do with the others on a cluster.
+type Company struct {
+	*crew.Desk
+	Favoured int // as in hunt.Options
 }
 
 // Progress is the state of a search that is under way.
@@ -74,6 +87,14 @@ const (
 // ChecksAnyCondition reports whether the algorithm takes more than generalized Büchi acceptance.
 func (o Options) ChecksAnyCondition() bool {
 	return slices.Contains([]string{Auto, string(swarm.Couvreur), string(swarm.CouvreurShy)}, o.Algorithm)
+}
+
+// Translated returns a problem with an automaton that the algorithm can check.
+func (o Options) Translated(ctx context.Context, p *problem.Problem) (*problem.Problem, error) {
+	if o.ChecksAnyCondition() {
+		return p.Translated(ctx)
+	}
+	return p.TranslatedToBuchi(ctx)
 }
 
 // Algorithms lists the values of Options.Algorithm.

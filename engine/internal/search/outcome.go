@@ -7,6 +7,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"pmc/engine/internal/checkpoint"
+	"pmc/engine/internal/crew"
 	"pmc/engine/internal/problem"
 	"pmc/hashing"
 	"pmc/internal/memory"
@@ -124,6 +125,9 @@ func CutShort(ctx context.Context, o Options, err error) (Outcome, bool) {
 			return GiveUp("the time ran out"), true
 		}
 		return GiveUp("the search was interrupted"), true
+	}
+	if limit := crew.LimitOf(err); limit != nil {
+		return Outcome{Verdict: Unknown, Reason: limit.Reason, OutOfMemory: limit.OutOfMemory}, true
 	}
 	switch _, limited := errors.AsType[ir.LimitError](err); {
 	case errors.Is(err, hashing.ErrNoRoom), errors.Is(err, memory.ErrBound):

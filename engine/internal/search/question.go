@@ -49,7 +49,9 @@ type Result struct {
 }
 
 // NeedsDisk reports whether the search has lacked memory where a state folder would have served.
-func (r Result) NeedsDisk() bool { return r.OutOfMemory && r.Partitionable && !r.HasFolder }
+func (r Result) NeedsDisk() bool {
+	return r.OutOfMemory && r.Partitionable && !r.HasFolder && r.Nodes == 0
+}
 
 // NewQuestion returns an open question.
 func NewQuestion(o Options) *Question {

@@ -2,8 +2,10 @@ package search
 
 import (
 	"context"
+	"time"
 
 	"pmc/engine/internal/checkpoint"
+	"pmc/engine/internal/crew"
 )
 
 // A Trial puts the searches of a call to the test. Only tests make one.
@@ -14,6 +16,10 @@ type Trial struct {
 	Unprobed bool
 	// Wrap, if it is not nil, stands between the state folder and each of its files.
 	Wrap func(checkpoint.File) checkpoint.File
+	// These replace those of a cluster, unless they are zero.
+	Patience time.Duration
+	Protocol int
+	Meddle   crew.Meddler
 }
 
 type trialKey struct{}

@@ -18,11 +18,23 @@ func textLine(p engine.Progress) string {
 	const longestSubject = 60
 	count := func(n uint64) string { return humanize.Comma(int64(n)) }
 	line := fmt.Sprintf("progress: %s", strings.Join(figures(p, count), ", "))
-	if p.Subject == "" {
-		return line
+	if p.Subject != "" {
+		subject, _ := fit(source.Printable(p.Subject), longestSubject)
+		line += "; searching " + subject
 	}
-	subject, _ := fit(source.Printable(p.Subject), longestSubject)
-	return line + "; searching " + subject
+	lines := []string{line}
+	for _, w := range workersOf(p) {
+		lines = append(lines, fmt.Sprintf("progress: worker %s, %s states, %s of %s, %s sent",
+			w.Name, count(w.States), humanize.IBytes(w.Memory), humanize.IBytes(w.Bound), humanize.IBytes(w.Sent)))
+	}
+	return strings.Join(lines, "\n")
+}
+
+func workersOf(p engine.Progress) []engine.WorkerProgress {
+	if p.Cluster == nil {
+		return nil
+	}
+	return p.Cluster.Workers
 }
 
 // shortLine rounds the counts, so that all of them fit in 80 columns.
@@ -34,7 +46,14 @@ func shortLine(p engine.Progress) string {
 		value, prefix := humanize.ComputeSI(float64(n))
 		return fmt.Sprintf("%.1f%s", value, prefix)
 	}
-	return strings.TrimSpace(strings.Join(append(figures(p, count), source.Printable(p.Subject)), "  "))
+	parts, loads := figures(p, count), []string{}
+	for _, w := range workersOf(p) {
+		loads = append(loads, fmt.Sprint(100*w.Memory/max(w.Bound, 1), "%"))
+	}
+	if len(loads) > 0 {
+		parts = append(parts, "workers "+strings.Join(loads, " "))
+	}
+	return strings.TrimSpace(strings.Join(append(parts, source.Printable(p.Subject)), "  "))
 }
 
 // figures leaves out what a search does not have, such as the depth of one that is not breadth first.
@@ -76,7 +95,9 @@ func jsonLine(p engine.Progress) string {
 		Memory      uint64  `json:"memory"`
 		Properties  int     `json:"properties"`
 		Decided     int     `json:"decided"`
-	}{float64(p.Elapsed.Milliseconds()) / 1000, p.Subject, p.States, p.Transitions, rate(p), p.Depth, p.Queue, p.Memory, p.Properties, p.Decided})
+
+		Workers []engine.WorkerProgress `json:"workers,omitempty"`
+	}{float64(p.Elapsed.Milliseconds()) / 1000, p.Subject, p.States, p.Transitions, rate(p), p.Depth, p.Queue, p.Memory, p.Properties, p.Decided, workersOf(p)})
 	return strings.TrimSuffix(line.String(), "\n")
 }
 

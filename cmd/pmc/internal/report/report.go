@@ -97,6 +97,9 @@ func Exploration(w io.Writer, model string, x *engine.Exploration) {
 	if x.Errors > 0 {
 		rows = append(rows, []string{"errors", number(x.Errors)})
 	}
+	if x.Nodes > 0 {
+		rows = append(rows, []string{"nodes", number(x.Nodes)})
+	}
 	if x.Resumed > 0 {
 		rows = append(rows, []string{"resumed at", plural(x.Resumed, "state")})
 	}
@@ -127,6 +130,9 @@ func figures(f engine.Figures) string {
 	text := fmt.Sprintf("%s, %s, %s, %s", plural(f.States, "state"), plural(f.Transitions, "transition"), seconds(f.Seconds), humanize.IBytes(f.Memory))
 	if f.Disk > 0 {
 		text += " and " + humanize.IBytes(f.Disk) + " on disk"
+	}
+	if f.Nodes > 0 {
+		text += "; on " + plural(uint64(f.Nodes), "node")
 	}
 	if f.Resumed > 0 {
 		text += "; resumed at " + plural(f.Resumed, "state")

@@ -28,6 +28,9 @@ func Hunt(o search.Options, properties int) (search.Method, error) {
 	}
 	return func(ctx context.Context, t *search.Task) (search.Outcome, error) {
 		shared := &programs{byNeeds: xsync.NewMapOf[string, *program]()}
+		if o.Company != nil {
+			defer o.Company.Listen(foundSubject(t), func(cause []byte) { t.Questions[0].Findings.Claim(string(cause)) })()
+		}
 		err := t.Parallel(ctx, o.Workers, func(ctx context.Context, worker int) error {
 			own := sizes
 			own.Seed += uint64(worker) * seedStride
@@ -75,6 +78,10 @@ func (all *programs) worker(o hunt.Options) search.Method {
 		t = t.On(shared)
 		all.show(t, p.log, target.Model.StateSize())
 		target.Judge, target.Turn = newJudge(ctx, t, again(t.Options, o)), t.Spend
+		if company := t.Options.Company; company != nil {
+			o.Favoured, target.Judge = company.Favoured, newJudge(ctx, t, "") // no flags repeat what hints have steered
+			defer shareRareStates(t, &target)()
+		}
 		err := hunt.Hunt(ctx, &target, o, p.log)
 		if t.Monitor.SampleMemory(); errors.Is(err, errEnough) { // which ends the other workers too
 			return search.Outcome{}, err

@@ -59,6 +59,9 @@ func (j *judge) Found(found hunt.Run) error {
 	if err := j.Submit(j.ctx, 0, r, j.again); err != nil {
 		return err
 	}
+	if company := j.Options.Company; company != nil && j.KeepsGoing(0) && r.Cause != "" && j.ctx.Err() == nil { // the caller has it by now
+		company.Offer(foundSubject(j.Task), []byte(r.Cause))
+	}
 	// Only safety can fail in many ways. Any other property is done with once it has failed in its own.
 	if j.counting() || j.KeepsGoing(0) && (j.Problem.Property.Kind == problem.Safety || r.Flags == statespace.Faulted) {
 		return nil

@@ -19,8 +19,8 @@ type pairs struct {
 	acceptance *fair.Acceptance
 	components []automaton.Component // by state of the automaton
 
-	problem    *problem.Problem
-	whole      *wholeModel
+	problem *problem.Problem
+	whole   *wholeModel
 
 	// If cyclic is set, the only edges are those within a component of the automaton that have no banned mark.
 	cyclic bool

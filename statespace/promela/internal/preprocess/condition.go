@@ -1,7 +1,6 @@
 package preprocess
 
 import (
-	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -100,7 +99,7 @@ func (p *preprocessor) resolveHasInclude(line []Token) (resolved []Token, _ erro
 			if p.includes++; p.includes > MaxIncludes {
 				return nil, tooManyIncludes(t.Pos)
 			}
-			_, missing := p.find(name, filepath.Dir(t.Pos.File.Name))
+			_, missing := p.find(name, t.Pos.File)
 			t, i = answer(t, missing == nil), i+1+end
 		}
 		resolved = append(resolved, t)

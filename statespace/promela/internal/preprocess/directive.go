@@ -45,6 +45,7 @@ type preprocessor struct {
 	expander *expander
 	slips    *slip.List
 	dirs     []string
+	others   *source.Includes
 	byPath   map[string]*source.File
 	once     map[*source.File]bool
 	includes int
@@ -56,6 +57,9 @@ type preprocessor struct {
 func Run(file *source.File, defines, includeDirs []string, poll *interrupt.Poll) (*Result, error) {
 	p := &preprocessor{dirs: includeDirs, byPath: map[string]*source.File{}, once: map[*source.File]bool{}}
 	p.Macros, p.Files = Macros{}, []*source.File{file}
+	if p.others = file.Includes; p.others == nil {
+		p.others = &source.Includes{Paths: map[source.Inclusion]string{}}
+	}
 	p.expander = newExpander(p.Macros, poll)
 	p.read, p.slips = p.expander.read, p.expander.slips
 	for _, define := range defines {
@@ -229,13 +233,13 @@ func (p *preprocessor) include(from *source.File, depth int, word Token, line []
 	if depth == MaxIncludeDepth {
 		return source.Errorf(word.Pos, "included files nest deeper than the limit of %d levels; does %s include itself?", MaxIncludeDepth, name)
 	}
-	path, err := p.find(name, filepath.Dir(from.Name))
+	path, err := p.find(name, from)
 	if err != nil {
 		return source.Errorf(line[0].Pos, "%v", err)
 	}
 	file := p.byPath[path]
 	if file == nil {
-		if file, err = source.Read(path); memory.Lacking(err) {
+		if file, err = p.open(path); memory.Lacking(err) {
 			return err
 		} else if err != nil {
 			return source.Errorf(line[0].Pos, "%v", err)
@@ -263,9 +267,33 @@ func fileName(line []Token) (name string, ok bool) {
 	return "", false
 }
 
-// find looks for a regular file: a device or a pipe could block for ever. If none has the very name, a backslash
+func (p *preprocessor) open(path string) (*source.File, error) {
+	if !p.others.Sealed {
+		return source.Read(path)
+	}
+	if file := p.others.Files[path]; file != nil {
+		return file, nil
+	}
+	return nil, fmt.Errorf("the file %q was not sent with the model", path)
+}
+
+// find returns the path of the file that another names.
+func (p *preprocessor) find(name string, from *source.File) (path string, err error) {
+	inclusion := source.Inclusion{From: from.Name, Name: name}
+	if path, known := p.others.Paths[inclusion]; known {
+		return path, nil
+	} else if p.others.Sealed {
+		return "", fmt.Errorf("the file %q was not sent with the model", name)
+	}
+	if path, err = p.lookFor(name, filepath.Dir(from.Name)); err == nil {
+		p.others.Paths[inclusion] = path
+	}
+	return path, err
+}
+
+// lookFor looks for a regular file: a device or a pipe could block for ever. If none has the very name, a backslash
 // parts folders, as it does where the model may have been written.
-func (p *preprocessor) find(name, here string) (string, error) {
+func (p *preprocessor) lookFor(name, here string) (string, error) {
 	var irregular error
 	for _, spelling := range []string{name, strings.ReplaceAll(name, `\`, "/")} {
 		for _, dir := range append([]string{here}, p.dirs...) {
