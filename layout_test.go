@@ -4,6 +4,7 @@ import (
 	"go/parser"
 	"go/token"
 	"io/fs"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -85,5 +86,12 @@ func TestImportsPointDownTheLayers(t *testing.T) {
 	})
 	if err != nil || checked == 0 {
 		t.Fatalf("%d imports were checked: %v", checked, err)
+	}
+}
+
+func TestTheNATSServerIsNotLinkedIntoTheCommand(t *testing.T) {
+	packages, err := exec.Command("go", "list", "-deps", "./cmd/pmc").Output()
+	if text := string(packages); err != nil || !strings.Contains(text, "nats-io/nats.go") || strings.Contains(text, "nats-server") {
+		t.Errorf("%v; the command has\n%s", err, text)
 	}
 }

@@ -135,7 +135,9 @@ func (d *delegation) take(ctx context.Context, text []byte) error {
 	}
 	result, known := *n.Result, d.report.Results[n.Index]
 	subject := known.property
-	if subject.Count == "" {
+	if asked := d.properties[n.Index]; asked.Kind == problem.CTL && n.Subject.Kind == PropertyKind(problem.LTL) && n.Subject.Fair == asked.Fair {
+		subject = *n.Subject // what one run can show of the formula
+	} else if subject.Count == "" {
 		subject.Count = n.Subject.Count
 	}
 	result.Property, result.property = known.Property, subject

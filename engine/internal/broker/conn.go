@@ -97,9 +97,11 @@ func Connect(ctx context.Context, o Options) (*Conn, error) {
 		err = fmt.Errorf("the NATS server at %s has too small a max_payload; pmc needs %d bytes, and is quickest with 1 MB", address, leastPayload+headroom)
 	case err == nil:
 		return c, nil
+	default:
+		err = c.failure(err)
 	}
 	c.nats.Close()
-	return nil, c.failure(err)
+	return nil, err
 }
 
 func (c *Conn) optionsOf(o Options) ([]nats.Option, error) {

@@ -212,7 +212,7 @@ func (j *Journal) Read(place int64, _ []byte) ([]byte, error) {
 		return nil, err
 	}
 	page, err := j.log.Read(j.session.ctx, number)
-	return slices.Grow(page, 8), cmp.Or(context.Cause(j.session.ctx), err)
+	return slices.Grow(page, 8), j.session.explained(err)
 }
 
 // Commit implements partitioned.Journal.
@@ -225,7 +225,7 @@ func (j *Journal) Commit(mark []byte) error {
 	if j.segment++; j.save == nil {
 		return nil
 	}
-	return j.save(mark, j.segment)
+	return j.session.explained(j.save(mark, j.segment))
 }
 
 // Size implements partitioned.Journal. Nothing of this one lies on the machine's disk.

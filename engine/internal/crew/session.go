@@ -87,12 +87,21 @@ func (s *Session) Rank() int { return s.rank }
 func (s *Session) MostBytes() int { return min(s.mail.MostBytes()-headSize-sumSize, 256<<10) }
 
 // Listen implements parts.Peers.
-func (s *Session) Listen(receive func(meeting uint64, words int, records []byte) error) (stop func(), _ error) {
-	return s.mail.Receive(s.ctx, s.rank, func(data []byte) {
+func (s *Session) Listen(receive func(meeting uint64, words int, records []byte) error) (stop func(), err error) {
+	stop, err = s.mail.Receive(s.ctx, s.rank, func(data []byte) {
 		if e, whole := parseEnvelope(data); whole && int(e.to) == s.rank && int(e.from) <= s.leader() {
 			s.take(e, receive)
 		}
 	}, s.fail)
+	return stop, s.explained(err)
+}
+
+// explained returns why the session has ended in place of an error that follows from that.
+func (s *Session) explained(err error) error {
+	if err != nil && s.ctx.Err() != nil {
+		return context.Cause(s.ctx)
+	}
+	return err
 }
 
 func (s *Session) take(e envelope, receive func(meeting uint64, words int, records []byte) error) {

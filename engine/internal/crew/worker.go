@@ -299,10 +299,7 @@ func (w *worker) work(ctx context.Context, job broker.Job, id broker.ID, s *shif
 	if err == nil {
 		err = hands.Follow(session.ctx, b.Task, session, &s.states)
 	}
-	if cause := context.Cause(session.ctx); errors.Is(err, context.Canceled) && cause != nil {
-		return cause
-	}
-	return err
+	return session.explained(err)
 }
 
 // insist tries something again for as long as the server fails. The caller closes a session that is gone for good.
