@@ -22,8 +22,12 @@ func (h *hunter) trade() {
 			h.Offer(hint)
 		}
 	}
-	for began := h.cost; len(h.Hints) > 0 && h.cost-began <= h.budget/8; {
-		h.take(<-h.Hints)
+	var hints [][]byte
+	for range len(h.Hints) {
+		hints = append(hints, <-h.Hints)
+	}
+	for began := h.cost; len(hints) > 0 && h.cost-began <= h.budget/2; hints = hints[:len(hints)-1] { // the latest have come furthest
+		h.take(hints[len(hints)-1])
 	}
 	h.offered = h.features.discoveries
 }
