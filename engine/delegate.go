@@ -40,8 +40,8 @@ func (r *reporter) delegateSome(ctx context.Context, decide decider, o search.Op
 
 // delegated returns the properties that go to the workers as tickets.
 func (r *reporter) delegated(ctx context.Context, o search.Options) (all []int) {
-	n := len(r.report.Results)
-	many := n > 1 && n >= o.Cluster.Nodes && !o.Partitioned()
+	const fewest = 4
+	many := len(r.report.Results) >= max(fewest, o.Cluster.Nodes) && !o.Partitioned() && !o.Cluster.Asked // those get no checkpoints
 	whole := r.hunting || o.Lossy() || o.OnSets() || o.Store == search.StoreExact || o.Store == search.StoreTree
 	for i, result := range r.report.Results {
 		_, settled := r.settled[i]
@@ -187,7 +187,7 @@ func (d *delegation) publish(i int, result Result, final, ended bool) {
 		result.Nodes, result.Seconds = d.o.Cluster.Most(), time.Since(d.start).Seconds()
 	}
 	result = d.save(i, result, search.Result{Ended: ended}, final)
-	if d.hunting && d.options.KeepGoing && result.Counterexample != nil {
+	if d.options.KeepGoing && result.Counterexample != nil {
 		d.earlier[i] = result
 	}
 	if d.report.Results[i] = result; final {

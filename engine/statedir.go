@@ -28,6 +28,8 @@ func (m *Model) openArchive(ctx context.Context, options Options, o *search.Opti
 		return fmt.Errorf("the time between checkpoints cannot be %v", options.CheckpointEvery)
 	case options.StateDir == "" && options.CheckpointEvery != 0 && options.Cluster == nil:
 		return errors.New("checkpoints need a folder; name one with --state-dir")
+	case options.Cluster != nil && o.Store == search.StoreDisk:
+		return fmt.Errorf("a cluster has no store %s; a worker with --state-dir uses its disk when it must", o.Store)
 	case options.StateDir == "" && o.Store == search.StoreDisk:
 		return fmt.Errorf("the store %s needs a folder; name one with --state-dir", o.Store)
 	case options.StateDir == "" && options.Cluster == nil:

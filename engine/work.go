@@ -129,9 +129,13 @@ func (h *hands) Do(ctx context.Context, text []byte, desk *crew.Desk) error {
 	options, told := h.options, make([]int, len(t.Properties)) // how many findings the caller has of each
 	options.Seed, options.Progress = t.Seed, func(p Progress) { desk.States.Store(p.States) }
 	var failure error
+	full := search.Options{Memory: options.Memory}.MemoryBound().Reason
 	options.OnUpdate = func(u Update) {
 		result := u.Report.Results[u.Index]
 		if h.job.Hunting {
+			if u.Final && result.Reason == full { // which ends only this worker's part
+				u.Final, failure = false, &crew.Limit{Reason: full}
+			}
 			findings := result.Findings()
 			result.show(findings[min(told[u.Index], len(findings)):])
 			told[u.Index] = len(findings)

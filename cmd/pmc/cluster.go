@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -88,20 +89,25 @@ func (c *workerCommand) Run(call *invocation) error {
 	options.Cluster = c.cluster(func(line string) { fmt.Fprintln(os.Stderr, time.Now().Format(time.DateTime), line) })
 	ctx, cancel := (&limitFlags{Memory: c.Memory}).limit(call.ctx, &options)
 	defer cancel()
-	return engine.Work(ctx, options)
+	err := engine.Work(ctx, options)
+	if err == nil && call.ctx.Err() == nil {
+		return context.Cause(ctx) // the system has no more memory
+	}
+	return err
 }
 
-// withoutSecrets returns some arguments, or messages that may quote them, without the passwords and tokens of their addresses.
-func withoutSecrets(args ...string) []string {
+// withoutSecrets returns some arguments without the passwords and tokens in the value of --nats.
+func withoutSecrets(args []string) []string {
 	args = slices.Clone(args)
 	for i, arg := range args {
-		switch address, joined := strings.CutPrefix(arg, "--nats="); {
-		case !strings.Contains(arg, "@"):
-		case (joined || i > 0 && args[i-1] == "--nats") && !strings.Contains(arg, "://"):
-			args[i] = arg[:len(arg)-len(address)] + "***" + address[strings.LastIndex(address, "@"):]
-		default:
-			args[i] = regexp.MustCompile(`\b((?:nats|tls|wss?)://).*@`).ReplaceAllString(arg, "$1***@")
+		if value, joined := strings.CutPrefix(arg, "--nats="); joined || i > 0 && args[i-1] == "--nats" {
+			args[i] = arg[:len(arg)-len(value)] + regexp.MustCompile(`(^|,)(\s*\w+://)?[^,]*@`).ReplaceAllString(value, "$1$2***@")
 		}
 	}
 	return args
+}
+
+// withoutUsers returns a message about a command line, which may quote an address that stands in the wrong place.
+func withoutUsers(message string) string {
+	return regexp.MustCompile(`(\w+://)\S*@`).ReplaceAllString(message, "$1***@")
 }

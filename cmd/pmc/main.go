@@ -94,14 +94,14 @@ func run(args []string) int {
 	}
 	parsed, err := parser.Parse(args)
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "pmc: %v\nRun \"pmc --help\" for the commands, and \"pmc check --help\" for the flags of one.\n", withoutSecrets(err.Error())[0])
+		fmt.Fprintf(os.Stderr, "pmc: %v\nRun \"pmc --help\" for the commands, and \"pmc check --help\" for the flags of one.\n", withoutUsers(err.Error()))
 		return exitBadInput
 	}
 
 	ctx, interrupt := context.WithCancel(context.Background())
 	defer interrupt()
 	handleSignals(interrupt)
-	call := &invocation{ctx: ctx, args: withoutSecrets(args...), json: line.JSON}
+	call := &invocation{ctx: ctx, args: withoutSecrets(args), json: line.JSON}
 	stdout := &forgivingWriter{to: os.Stdout, failed: func() {
 		if !call.writesFiles { // then nobody would learn the result
 			interrupt()

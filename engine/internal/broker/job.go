@@ -44,7 +44,7 @@ func (j Job) objects(ctx context.Context, use func(jetstream.ObjectStore) error)
 	return j.failure(err)
 }
 
-// Put stores an object, or replaces one. A reader gets the old one or the new.
+// Put stores an object, or replaces one. After an error both may be missing.
 func (j Job) Put(ctx context.Context, name string, data []byte) error {
 	const mostChunk = 128 << 10
 	return j.objects(ctx, func(store jetstream.ObjectStore) error {
@@ -59,7 +59,7 @@ func (j Job) Put(ctx context.Context, name string, data []byte) error {
 // Get returns an object, whose digest the library has checked.
 func (j Job) Get(ctx context.Context, name string) (data []byte, _ error) {
 	err := j.objects(ctx, func(store jetstream.ObjectStore) error {
-		info, err := store.GetInfo(ctx, name)
+		info, err := j.whole(ctx, store, name)
 		if err == nil {
 			ctx, cancel := j.timeFor(ctx, info.Size)
 			defer cancel()
@@ -70,12 +70,51 @@ func (j Job) Get(ctx context.Context, name string) (data []byte, _ error) {
 	return data, err
 }
 
+// whole takes an object that lacks a chunk for missing. The library would wait for that.
+func (j Job) whole(ctx context.Context, store jetstream.ObjectStore, name string) (*jetstream.ObjectInfo, error) {
+	info, err := store.GetInfo(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	stream, err := j.js.Stream(ctx, "OBJ_"+j.name())
+	if err != nil {
+		return nil, err
+	}
+	chunks := "$O." + j.name() + ".C." + info.NUID
+	held, err := stream.Info(ctx, jetstream.WithSubjectFilter(chunks))
+	if err == nil && held.State.Subjects[chunks] != uint64(info.Chunks) {
+		err = jetstream.ErrObjectNotFound
+	}
+	return info, err
+}
+
 // Has reports whether there is an object.
 func (j Job) Has(ctx context.Context, name string) bool {
 	return j.objects(ctx, func(store jetstream.ObjectStore) error {
-		_, err := store.GetInfo(ctx, name)
+		_, err := j.whole(ctx, store, name)
 		return err
 	}) == nil
+}
+
+// Copies returns the names of the two objects that hold a text which must survive a failed Put. If either is whole, the first
+// is the later of those.
+func (j Job) Copies(ctx context.Context, name string) (copies [2]string, _ error) {
+	copies = [2]string{name + "-a", name + "-b"}
+	var written [2]time.Time
+	err := j.objects(ctx, func(store jetstream.ObjectStore) error {
+		for i, name := range copies {
+			if info, err := j.whole(ctx, store, name); err == nil {
+				written[i] = info.ModTime
+			} else if !errors.Is(err, jetstream.ErrObjectNotFound) {
+				return err
+			}
+		}
+		return nil
+	})
+	if written[1].After(written[0]) {
+		copies[0], copies[1] = copies[1], copies[0]
+	}
+	return copies, err
 }
 
 // Delete removes an object, if it can. Otherwise that goes with the job.

@@ -7,6 +7,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
@@ -143,7 +144,9 @@ func (l *Lease) Renew(ctx context.Context) error {
 
 // Leave gives up the lease. The job is removed at once unless it is to stay, and otherwise only what it needs while it runs.
 func (l *Lease) Leave(ctx context.Context, stays bool) {
-	if l.Renew(ctx) != nil {
+	soon, cancel := context.WithTimeout(ctx, l.Patience/5) // nobody wants to wait for a server that is gone
+	defer cancel()
+	if l.Renew(soon) != nil {
 		return
 	}
 	if l.remove(ctx, l.streams(ctx)[l.Key], !stays); stays {
@@ -184,9 +187,15 @@ func (j Job) remove(ctx context.Context, streams []string, all bool) {
 // passingKind is in the names of the streams that are of no use once their call has ended.
 const passingKind = "RUN"
 
-// Sweep removes what abandoned jobs have left. It does nothing unless the connection has lasted long enough for all callers
-// to be back after a restart of the server.
+// Sweep removes what abandoned jobs have left, again and again until ctx ends.
 func (c *Conn) Sweep(ctx context.Context) {
+	for Sleep(ctx, c.Patience+rand.N(c.Patience)) == nil {
+		c.sweep(ctx)
+	}
+}
+
+// sweep does nothing unless the connection has lasted long enough for all callers to be back after a restart of the server.
+func (c *Conn) sweep(ctx context.Context) {
 	silence := 2 * c.Patience
 	if since := c.Since(); since.IsZero() || time.Since(since) < silence {
 		return

@@ -42,7 +42,7 @@ type Call struct {
 	notes [][]byte
 
 	furnished, checkpointed atomic.Bool
-	saving, losses          atomic.Int32
+	saving, checkpoints     atomic.Int64
 	sent                    atomic.Uint64
 	done                    atomic.Pointer[broker.ID] // the log of the last search that has ended
 }
@@ -55,7 +55,7 @@ func Open(ctx context.Context, conn *broker.Conn, identity, text []byte, o Optio
 	c.ctx, c.end = context.WithCancelCause(context.Background())
 	if c.lease, err = c.job.Take(ctx); errors.Is(err, broker.ErrTaken) {
 		o.Tell("the same command is running on this server already; this one keeps apart from it")
-		c.job.Key = broker.NewID()
+		c.job.Key, c.Keep = broker.NewID(), 0 // no later call could find it
 		c.lease, err = c.job.Take(ctx)
 	}
 	if err != nil {
@@ -63,14 +63,19 @@ func Open(ctx context.Context, conn *broker.Conn, identity, text []byte, o Optio
 		return nil, err
 	}
 	c.ended.Go(c.renew)
+	c.ended.Go(func() { conn.Sweep(c.ctx) })
 	if err = c.startRoster(); err == nil {
 		err = c.furnish(ctx)
 	}
 	if err == nil {
 		err = c.job.Watch(ctx, notePrefix, false, func(name string) error {
 			note, err := c.job.Get(ctx, name)
-			c.notes = append(c.notes, note)
-			return err
+			if err == nil {
+				c.notes = append(c.notes, note)
+			} else if !errors.Is(err, broker.ErrMissing) {
+				return err
+			}
+			return nil
 		})
 	}
 	if err != nil {
@@ -118,7 +123,9 @@ func (c *Call) Close(finished bool) {
 
 // WantsLast reports whether a search that is cut short should make a last checkpoint. A short one that nobody has asked
 // that of leaves nothing behind.
-func (c *Call) WantsLast() bool { return c.Asked || c.checkpointed.Load() }
+func (c *Call) WantsLast() bool {
+	return c.Keep > 0 && (c.Asked || c.checkpointed.Load() || len(c.notes) > 0 || time.Since(c.began) > c.Every)
+}
 
 // Saving says that a checkpoint is being written, until the function that it returns is called.
 func (c *Call) Saving() (done func()) {
@@ -132,14 +139,25 @@ func (c *Call) Busy() bool { return c != nil && c.saving.Load() > 0 && c.WantsLa
 // save stores an object that a later call may need.
 func (c *Call) save(ctx context.Context, name string, data []byte, isCheckpoint bool) error {
 	err := c.lease.Keep(ctx, c.Keep)
+	var copies [2]string
 	if err == nil {
-		err = c.job.Put(ctx, name, data)
+		copies, err = c.job.Copies(ctx, name)
+	}
+	if err == nil {
+		err = c.job.Put(ctx, copies[1], data)
 	}
 	if err == nil && isCheckpoint {
 		c.checkpointed.Store(true)
-		c.losses.Store(0)
+		c.checkpoints.Add(1)
 	}
 	return err
+}
+
+// unsave removes one.
+func (c *Call) unsave(ctx context.Context, name string) {
+	copies, _ := c.job.Copies(ctx, name) // whose names do not depend on the server
+	c.job.Delete(ctx, copies[1])
+	c.job.Delete(ctx, copies[0])
 }
 
 const notePrefix = "note-"
@@ -157,16 +175,22 @@ func passes(err error) bool {
 	return errors.Is(err, ErrLost) || errors.Is(err, broker.ErrServer) || errors.Is(err, broker.ErrMissing) || errors.Is(err, parts.ErrOutOfStep)
 }
 
+// Losses counts the times that one search has started again since a checkpoint. It starts as the zero value.
+type Losses struct{ n, checkpoints int64 }
+
 // Recover returns nil if a search that has ended with an error should start again from its last checkpoint, and
 // otherwise the error with which it ends. It first waits for the server.
-func (c *Call) Recover(ctx context.Context, err error) error {
+func (c *Call) Recover(ctx context.Context, err error, losses *Losses) error {
 	const mostLosses = 8
-	switch {
+	if now := c.checkpoints.Load(); now != losses.checkpoints {
+		*losses = Losses{checkpoints: now}
+	}
+	switch losses.n++; {
 	case !passes(err):
 		return err
 	case ctx.Err() != nil:
 		return ctx.Err()
-	case c.losses.Add(1) > mostLosses:
+	case losses.n > mostLosses:
 		return &Limit{Reason: fmt.Sprintf("the cluster has failed %d times without a checkpoint between; the last time, %v", mostLosses+1, err)}
 	}
 	c.Tell(err.Error() + "; going on from the last checkpoint")
@@ -186,19 +210,25 @@ func (c *Call) awaitServer(ctx context.Context) error {
 			return nil
 		}
 		if time.Now().After(end) || c.job.Closed() {
-			return &Limit{Reason: "the NATS server at " + c.job.Address + " has not come back"}
+			return c.giveUp("the NATS server at " + c.job.Address + " has not come back")
 		}
 	}
 }
 
+// giveUp ends the call, so that its other searches need not wait for the same.
+func (c *Call) giveUp(reason string) error {
+	c.end(&Limit{Reason: reason})
+	return context.Cause(c.ctx)
+}
+
 // persist tries something until it has no error that may pass.
 func (c *Call) persist(ctx context.Context, try func() error) error {
-	for {
+	for losses := new(Losses); ; {
 		err := try()
 		if err == nil {
 			return nil
 		}
-		if err = c.Recover(ctx, err); err != nil {
+		if err = c.Recover(ctx, err, losses); err != nil {
 			return err
 		}
 	}

@@ -2,6 +2,7 @@ package crew_test
 
 import (
 	"context"
+	"encoding/json"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -216,5 +217,91 @@ func TestAFullStoreOnTheServerLeavesTheSearchInconclusive(t *testing.T) {
 	report, err := engine.Check(r.ctx(), parse(t, "m.pml", strings.ReplaceAll(dials, "20", "40")), engine.Options{Cluster: r.cluster(2), NoReduce: true}, engine.Invariant("a < 40"))
 	if must(t, err); report.Verdict != engine.Inconclusive || !strings.Contains(report.Results[0].Reason, "max_file_store") {
 		t.Errorf("the result is %+v", report.Results[0])
+	}
+}
+
+func TestACheckpointThatCannotBeReadGivesWayToTheOneBefore(t *testing.T) {
+	r := newRig(t)
+	r.hire(2)
+	r.interrupted(2)
+	r.interrupted(2)
+	names, js := r.streams(), r.jetStream()
+	bucket := strings.TrimPrefix(names[slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, "OBJ_") })], "OBJ_")
+	store, err := js.ObjectStore(t.Context(), bucket)
+	must(t, err)
+	stream, err := js.Stream(t.Context(), "OBJ_"+bucket)
+	must(t, err)
+	all, err := store.List(t.Context())
+	must(t, err)
+	all = slices.DeleteFunc(all, func(o *jetstream.ObjectInfo) bool { return !strings.HasPrefix(o.Name, "checkpoint") })
+	must(t, stream.Purge(t.Context(), jetstream.WithPurgeSubject("$O."+bucket+".C."+all[len(all)-1].NUID)))
+	if x := r.countDials(r.ctx(), engine.Options{Cluster: r.cluster(2)}); len(all) != 2 || x.Resumed == 0 {
+		t.Errorf("with %d checkpoints it has resumed at %d states", len(all), x.Resumed)
+	}
+}
+
+func TestAnInterruptedSearchForCyclesKeepsItsProduct(t *testing.T) {
+	r := newRig(t)
+	r.hire(2)
+	model, options := parse(t, "m.pml", strings.ReplaceAll(dials, "20", "6")), engine.Options{Cluster: r.cluster(2), KeepGoing: true, CheckpointEvery: time.Hour}
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	trial := r.trial
+	trial.Meddle = func(data []byte, post func([]byte) error) error {
+		var l struct{ Order []byte }
+		if json.Unmarshal(data[24:len(data)-4], &l) == nil && strings.Contains(string(l.Order), `"core"`) {
+			stop()
+		}
+		return post(data)
+	}
+	first, err := engine.Check(trial.In(ctx), model, options, engine.LTL("G F a == 0"))
+	must(t, err)
+	again, err := engine.Check(r.ctx(), model, options, engine.LTL("G F a == 0"))
+	if must(t, err); first.Verdict != engine.Inconclusive || again.Verdict != engine.Violated || again.Resumed != first.States {
+		t.Errorf("it is %s at %d states, and then %s from %d", first.Verdict, first.States, again.Verdict, again.Resumed)
+	}
+}
+
+const endless = "int w; active proctype P() { do :: w = w*3+1 :: w = w*5+2\n:: assert(w != 1)\n:: assert(w != 2)\n:: assert(w != 7)\n od }"
+
+func TestFindingsOutliveTheirWorker(t *testing.T) {
+	r := newRig(t)
+	r.trial.Tiny = false
+	leave := r.hire(1)[0]
+	ctx, stop := context.WithCancel(r.ctx())
+	defer stop()
+	var counts []int
+	var replaced sync.WaitGroup
+	options := engine.Options{Cluster: r.cluster(1), KeepGoing: true, Store: "exact", NoReduce: true, OnUpdate: func(u engine.Update) {
+		if counts = append(counts, u.Report.Violations); len(counts) == 3 {
+			replaced.Go(func() { leave(); r.hire(1) })
+		} else if len(counts) > 4 {
+			stop()
+		}
+	}}
+	_, err := engine.Check(ctx, parse(t, "m.pml", endless), options, engine.Safety())
+	replaced.Wait()
+	if must(t, err); !slices.IsSorted(counts) || slices.Max(counts) != 3 {
+		t.Error("the updates had so many violations:", counts)
+	}
+}
+
+func TestAHuntGoesOnWithoutAWorkerThatLacksTheMemory(t *testing.T) {
+	r := newRig(t)
+	r.work(r.trial, engine.Options{Workers: 1, Memory: 16 << 30})
+	ctx, stop := context.WithCancel(r.ctx())
+	defer stop()
+	var once sync.Once
+	options := engine.Options{Cluster: r.cluster(0), KeepGoing: true, Bits: 34, Stack: 1 << 20, Progress: func(p engine.Progress) {
+		if p.States > 0 {
+			once.Do(func() { r.work(r.trial, engine.Options{Workers: 1, Memory: 1 << 30}) })
+		}
+		if r.heard("going on without it") || p.Elapsed > time.Minute {
+			stop()
+		}
+	}}
+	report, err := engine.Hunt(ctx, parse(t, "m.pml", endless), options, engine.Safety())
+	if must(t, err); report.Violations != 3 || !r.heard("going on without it") {
+		t.Errorf("the report is %+v, after %q", report, r.news)
 	}
 }

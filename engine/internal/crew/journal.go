@@ -58,17 +58,21 @@ func checkpointOf(log broker.ID) string { return "checkpoint-" + string(log) }
 
 // lastCheckpoint returns that of a search, or nil.
 func (c *Call) lastCheckpoint(ctx context.Context, search string) (*checkpoint, error) {
-	text, err := c.job.Get(ctx, checkpointOf(logOf(search)))
+	copies, err := c.job.Copies(ctx, checkpointOf(logOf(search)))
+	var text []byte
+	if err == nil {
+		text, err = c.job.Get(ctx, copies[0])
+	}
 	if errors.Is(err, broker.ErrMissing) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
 	last := new(checkpoint)
-	switch err := json.Unmarshal(text, last); {
+	switch damaged := json.Unmarshal(text, last) != nil; {
 	case last.Version > checkpointVersion:
 		return nil, fmt.Errorf("the checkpoint on the server has format version %d, and this pmc reads version %d", last.Version, checkpointVersion)
-	case err != nil || !last.valid():
+	case damaged || !last.valid():
 		return nil, nil
 	}
 	return last, nil
@@ -88,7 +92,7 @@ func (c *Call) Describe(ctx context.Context, search string) (description []byte,
 
 // Discard removes the checkpoint of a search, which has turned out to be damaged, and returns the error with which to start again.
 func (c *Call) Discard(ctx context.Context, search string) error {
-	c.job.Delete(ctx, checkpointOf(logOf(search)))
+	c.unsave(ctx, checkpointOf(logOf(search)))
 	return lost("the server has lost a part of the checkpoint")
 }
 
@@ -288,7 +292,7 @@ func (c *Call) openLog(ctx context.Context, search string, description []byte, b
 		b.Checkpoint, counts = last, last.counts
 		c.checkpointed.Store(true)
 	} else if last != nil {
-		c.job.Delete(ctx, checkpointOf(b.Log))
+		c.unsave(ctx, checkpointOf(b.Log))
 	}
 	log, err := c.job.Log(ctx, b.Log, true)
 	if err == nil {
@@ -302,7 +306,7 @@ func (c *Call) Done(search string) { c.done.Store(new(logOf(search))) }
 
 func (c *Call) forgetDone(ctx context.Context, except broker.ID) {
 	if log := c.done.Swap(nil); log != nil && *log != except {
-		c.job.Delete(ctx, checkpointOf(*log))
+		c.unsave(ctx, checkpointOf(*log))
 		c.job.RemoveLog(ctx, *log)
 	}
 }

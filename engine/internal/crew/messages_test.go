@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"os"
 	"sync/atomic"
 	"testing"
@@ -49,7 +50,7 @@ func FuzzNoTextGivesAnUnsafeIdentifierOrAnEmptyShare(f *testing.F) {
 		var n notice
 		var b beat
 		_, _ = json.Unmarshal(text, &n), json.Unmarshal(text, &b)
-		ids := append(n.Sessions, n.Call, n.Job, b.ID)
+		ids := append([]broker.ID{n.Call, n.Job, b.ID}, n.Sessions...)
 		if brief, err := parseBrief(text); err == nil {
 			for _, node := range brief.Nodes {
 				if ids = append(ids, node.ID, brief.Log); node.Weight == 0 {
@@ -78,5 +79,23 @@ func TestTheCheckpointOfEachVersionIsRead(t *testing.T) {
 		if c.counts(topic) != want {
 			t.Errorf("the pages of %s count: %v", topic, !want)
 		}
+	}
+}
+
+func TestTheLossesOfASearchAreItsOwnAndEndWithACheckpoint(t *testing.T) {
+	c := &Call{Options: Options{Tell: func(string) {}}, job: broker.Job{Conn: &broker.Conn{}}}
+	c.ctx, c.end = context.WithCancelCause(t.Context())
+	waited := errors.New("it has gone on to wait for the server")
+	c.end(waited)
+	var first, second Losses
+	for i := range 9 {
+		if err := c.Recover(t.Context(), ErrLost, &first); errors.Is(err, waited) != (i < 8) {
+			t.Fatalf("loss %d gives %v", i+1, err)
+		}
+	}
+	other := c.Recover(t.Context(), ErrLost, &second)
+	c.checkpoints.Add(1)
+	if again := c.Recover(t.Context(), ErrLost, &first); !errors.Is(other, waited) || !errors.Is(again, waited) {
+		t.Error("another search gets", other, "and after a checkpoint the first gets", again)
 	}
 }

@@ -73,6 +73,8 @@ type notice struct {
 	Hiring   bool        `json:"hiring"`
 	Members  []broker.ID `json:"members"`
 	Sessions []broker.ID `json:"sessions"`
+	// Declined are the workers that could not do its tickets.
+	Declined []broker.ID `json:"declined,omitempty"`
 }
 
 func beatTopic(call broker.ID) string { return "beats." + string(call) }

@@ -29,10 +29,12 @@ type roster struct {
 	members   []*member
 	joined    time.Time            // the last of them
 	refused   map[broker.ID]string // why, with their names
-	hiring    int                  // the sessions that want more
-	gathered  bool                 // it has had enough once
-	short     int                  // the number that it has made do with, or 0
-	most      int                  // in a session at one time
+	declined  []broker.ID
+	dropped   bool // one has gone since it last gathered
+	hiring    int  // the sessions that want more
+	gathered  bool // it has had enough once
+	short     int  // the number that it has made do with, or 0
+	most      int  // in a session at one time
 	sessions  map[broker.ID]*engagement
 	connected time.Time
 }
@@ -77,7 +79,7 @@ func (c *Call) change(do func()) {
 }
 
 func (c *Call) announce() {
-	n := notice{Peer: c.Self, Call: c.id, Job: c.job.Key, Since: c.began.UnixNano(), Hiring: c.wantsMore(), Sessions: slices.Collect(maps.Keys(c.sessions))}
+	n := notice{Peer: c.Self, Call: c.id, Job: c.job.Key, Since: c.began.UnixNano(), Hiring: c.wantsMore(), Sessions: slices.Collect(maps.Keys(c.sessions)), Declined: c.declined}
 	for _, m := range c.members {
 		n.Members = append(n.Members, m.ID)
 	}
@@ -107,7 +109,7 @@ func (c *Call) callRoll() {
 }
 
 func (c *Call) drop(m *member, why string) {
-	c.members = slices.DeleteFunc(c.members, func(other *member) bool { return other == m })
+	c.members, c.dropped = slices.DeleteFunc(c.members, func(other *member) bool { return other == m }), true
 	for _, e := range c.sessions {
 		if slices.ContainsFunc(e.nodes, func(n share) bool { return n.ID == m.ID }) {
 			e.fail(lost("worker %s %s", m.Name, why))
@@ -143,27 +145,39 @@ func (c *Call) hear(text []byte) {
 	case m != nil:
 		m.beat, m.heard = b, time.Now()
 		c.heed(m)
-	case c.wantsMore() && !b.Leaving:
+	case c.wantsMore() && !b.Leaving && !slices.Contains(c.declined, b.ID):
 		c.members, c.joined = append(c.members, &member{b, time.Now()}), time.Now()
 		c.announce()
 	}
 }
 
-// heed ends the sessions that have failed on a worker.
+// heed ends the sessions that have failed on a worker. A queue goes on without that, if it has others.
 func (c *Call) heed(m *member) {
 	for id, s := range m.Sessions {
-		switch e := c.sessions[id]; {
+		switch e, err := c.sessions[id], s.failureOn(m.Name); {
 		case e == nil:
-		case s.Lost != "":
-			e.fail(lost("on worker %s, %s", m.Name, source.Printable(s.Lost)))
-		case s.Limit != nil:
-			e.fail(&Limit{"on worker " + m.Name + ", " + source.Printable(s.Limit.Reason), s.Limit.OutOfMemory})
-		case s.Refusal != "":
-			e.fail(fmt.Errorf("worker %s cannot do its part: %s", m.Name, source.Printable(s.Refusal)))
-		case e.nodes == nil:
+		case err == nil && e.nodes == nil:
 			c.most = max(c.most, len(c.members))
+		case err != nil && e.nodes == nil && len(c.members) > 1:
+			c.Tell(err.Error() + "; going on without it")
+			c.declined = append(c.declined, m.ID)
+			c.drop(m, "is declined")
+		case err != nil:
+			e.fail(err)
 		}
 	}
+}
+
+func (s status) failureOn(worker string) error {
+	switch {
+	case s.Lost != "":
+		return lost("on worker %s, %s", worker, source.Printable(s.Lost))
+	case s.Limit != nil:
+		return &Limit{"on worker " + worker + ", " + source.Printable(s.Limit.Reason), s.Limit.OutOfMemory}
+	case s.Refusal != "":
+		return fmt.Errorf("worker %s cannot do its part: %s", worker, source.Printable(s.Refusal))
+	}
+	return nil
 }
 
 // stalled reports whether a worker has long been waiting in a session, or has not begun it.
@@ -187,13 +201,16 @@ func (c *Call) hire() (done func()) {
 // gather returns once the call has so many workers, or for 0 once no more come. If it has lost some, it makes do with
 // those that it has at the end of its wait.
 func (c *Call) gather(ctx context.Context, wanted int) error {
+	if c.ctx.Err() != nil {
+		return context.Cause(c.ctx)
+	}
 	defer c.hire()()
 	calm, tellAt := 2*c.job.Patience/beatsInPatience, c.job.Patience/4
 	for began, told := time.Now(), false; ; {
 		c.mu.Lock()
 		n, waited, gathered := len(c.members), time.Since(began), c.gathered
-		enough := n >= max(min(wanted, cmp.Or(c.short, wanted)), 1) && (wanted > 0 || time.Since(c.joined) > calm && (gathered || waited > calm))
-		c.gathered = gathered || enough
+		enough := n >= max(min(wanted, cmp.Or(c.short, wanted)), 1) && (wanted > 0 || time.Since(c.joined) > calm && (gathered && !c.dropped || waited > calm))
+		c.gathered, c.dropped = gathered || enough, c.dropped && !enough
 		c.mu.Unlock()
 		switch shortage := fmt.Sprintf("%d of %s", n, english.Plural(max(wanted, 1), "worker", "")); {
 		case enough:
@@ -203,7 +220,7 @@ func (c *Call) gather(ctx context.Context, wanted int) error {
 			c.change(func() { c.short = n })
 			return nil
 		case waited > c.Wait && gathered:
-			return &Limit{Reason: "all workers have left"}
+			return c.giveUp("all workers have left")
 		case waited > c.Wait:
 			return c.tooFew(shortage)
 		case waited > tellAt && !told:

@@ -37,6 +37,7 @@ func (c *Call) Distribute(ctx context.Context, t Tickets) error {
 	if err := c.gather(ctx, wanted); err != nil {
 		return err
 	}
+	defer c.change(func() { c.declined = nil }) // they may yet hold parts
 	defer c.hire()()
 	err := c.persist(ctx, func() error { return c.distribute(ctx, t) })
 	if errors.Is(err, errEnough) {
@@ -120,7 +121,7 @@ func (c *Call) supply(ctx, running context.Context, queue broker.Queue, fresh fu
 		case workers > 0:
 			staffed = time.Now()
 		case time.Since(staffed) > c.Wait:
-			return &Limit{Reason: "all workers have left"}
+			return c.giveUp("all workers have left")
 		}
 		select {
 		case <-ctx.Done():

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"runtime/debug"
 	"slices"
 	"sync"
@@ -92,11 +91,7 @@ func Serve(ctx context.Context, conn *broker.Conn, o Offer) error {
 	}
 	defer stop()
 	defer w.leave()
-	sweeper.Go(func() {
-		for broker.Sleep(ctx, conn.Patience+rand.N(conn.Patience)) == nil {
-			conn.Sweep(ctx)
-		}
-	})
+	sweeper.Go(func() { conn.Sweep(ctx) })
 	o.Tell(fmt.Sprintf("worker %s is ready at %s", o.Name, conn.Address))
 	for tick := time.Tick(conn.Patience / beatsInPatience); !conn.Closed(); {
 		select {
@@ -129,6 +124,11 @@ func (w *worker) read(ctx context.Context, text []byte) {
 		w.refused = n.Call
 		return
 	case err != nil || n.Job == "":
+		return
+	case slices.Contains(n.Declined, w.id):
+		if w.call != nil && w.call.Call == n.Call {
+			w.leave()
+		}
 		return
 	case w.call != nil && n.Call == w.call.Call:
 	case !n.Hiring || w.call != nil && !w.yieldsTo(n):
@@ -247,6 +247,8 @@ func (w *worker) statusOf(err error) status {
 		return status{Limit: limit}
 	case errors.Is(err, memory.ErrBound):
 		return status{Limit: &Limit{"the search reached the memory bound of " + humanize.IBytes(w.Bound), true}}
+	case memory.Lacking(err):
+		return status{Limit: &Limit{text, true}}
 	case errors.Is(err, paged.ErrDisk):
 		return status{Limit: &Limit{Reason: text}}
 	case passes(err):

@@ -90,7 +90,7 @@ func (s *Search) Dropped() []int { return s.mark.Dropped }
 
 // Commit writes a checkpoint to the journal. It is for all members but some. In a cluster it does nothing after an error.
 func (s *Search) Commit(dropped []int) error {
-	if !s.Resumable() || s.failure != nil {
+	if outOfStep := s.failure != nil; outOfStep || !s.Resumable() {
 		return nil
 	}
 	return s.lead(order{Kind: commitOrder}, func() error { return s.commit(context.Background(), dropped) })

@@ -17,6 +17,7 @@ type standing struct {
 	known   bool
 	waiting uint64
 	busy    bool // some part has yet to admit its records
+	behind  bool // some machine has begun to, and must not be sent more until it is done
 }
 
 // roundInStep is Round for a machine that has peers.
@@ -25,7 +26,7 @@ func (p *Pass) roundInStep(ctx context.Context, enough func() bool) error {
 	if !p.unadmitted() {
 		p.freeAtStart = p.pool.Free()
 	}
-	for more := len(p.due) == 0 && p.page < p.now.pages.Len(); more; {
+	for more := !p.all.behind && p.page < p.now.pages.Len(); more; {
 		over := func() bool { return time.Now().After(end) || enough != nil && enough() }
 		var err error
 		if more, err = p.expand(ctx, over); err != nil {
@@ -41,7 +42,7 @@ func (p *Pass) roundInStep(ctx context.Context, enough func() bool) error {
 	if err != nil {
 		return err
 	}
-	numbers := []uint64{p.now.n.Load() + p.next.n.Load(), p.Expanded - before, 0}
+	numbers := []uint64{p.now.n.Load() + p.next.n.Load(), p.Expanded - before, 0, min(uint64(len(p.due)), 1)}
 	if p.unadmitted() {
 		numbers[2] = 1
 	}
@@ -52,7 +53,7 @@ func (p *Pass) roundInStep(ctx context.Context, enough func() bool) error {
 	if err != nil {
 		return err
 	}
-	p.all, p.Expanded, p.Counted = standing{true, sums[0], sums[2] > 0}, before+sums[1], sums[3:]
+	p.all, p.Expanded, p.Counted = standing{true, sums[0], sums[2] > 0, sums[3] > 0}, before+sums[1], sums[4:]
 	if left == 0 && !p.all.busy {
 		p.nextLevel()
 	}

@@ -78,7 +78,9 @@ func (m *Machine) join(peers Peers, bytes uint64) (err error) {
 		w.parcels = make([][]uint64, n.leader+1)
 	}
 	m.node = n
-	n.stop, err = peers.Listen(m.receiveBatch)
+	n.stop, err = peers.Listen(func(meeting uint64, words int, records []byte) error {
+		return offheap.Guard(func() error { return m.receiveBatch(meeting, words, records) })
+	})
 	return err
 }
 

@@ -85,6 +85,11 @@ func (b *Breadth) PathTo(ctx context.Context, spot Spot) (problem.States, error)
 	if b.inMemory != nil {
 		return StatesOf(b.space, b.inMemory.PathTo(spot.id)), nil
 	}
+	if b.task.Options.Cluster != nil { // which could make none if the search for the path were cut short
+		if err := b.Secure(); err != nil {
+			return problem.States{}, err
+		}
+	}
 	path, err := b.search.PathTo(ctx, spot.Spot)
 	return problem.Listed(path), err
 }

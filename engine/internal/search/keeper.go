@@ -239,6 +239,16 @@ func (k *Keeper) RestInParts(ctx context.Context) error {
 	return nil
 }
 
+// Secure is called before work in parts that no checkpoint can interrupt. It makes one if much would otherwise be at stake.
+func (k *Keeper) Secure() error {
+	const part = 10 // of the usual interval
+	o := k.task.Options
+	if k.Checkpoints() && (time.Since(k.saved) >= o.every()/part || o.Cluster != nil && o.Cluster.WantsLast()) {
+		return k.commit()
+	}
+	return nil
+}
+
 const confineEvery = 100 * time.Millisecond
 
 // confine lets the parts have the memory that the rest of the process has left.

@@ -109,7 +109,7 @@ func (r Recipe) Follow(ctx context.Context, p *problem.Problem, model statespace
 // recovering returns the method that runs m again, from its last checkpoint, whenever a cluster has lost it.
 func recovering(m Method) Method {
 	return func(ctx context.Context, t *Task) (Outcome, error) {
-		for {
+		for losses := new(crew.Losses); ; {
 			o, err := m(ctx, t)
 			if err == nil || t.Options.Cluster == nil {
 				return o, err
@@ -117,7 +117,7 @@ func recovering(m Method) Method {
 			if errors.Is(err, partitioned.ErrIncomplete) {
 				err = t.Options.Cluster.Discard(ctx, t.journalName())
 			}
-			if err = t.Options.Cluster.Recover(ctx, err); err != nil {
+			if err = t.Options.Cluster.Recover(ctx, err, losses); err != nil {
 				return o, err
 			}
 		}

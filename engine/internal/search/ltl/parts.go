@@ -192,6 +192,9 @@ func (s *inParts) eliminate(ctx context.Context) (search.Outcome, error) {
 	if !few {
 		return search.Outcome{Verdict: search.Unknown, Final: true, Reason: "the acceptance condition is too complex for a search in parts"}, nil
 	}
+	if err := s.keeper.Secure(); err != nil {
+		return search.Outcome{}, err
+	}
 	candidates, err := s.keeper.Parts().Candidates(ctx)
 	if err != nil {
 		return search.Outcome{}, err
