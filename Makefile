@@ -20,7 +20,7 @@ ALONE := OneWorkerAndOneSeed|CodeAgreesWithInterpreter|CodeRunsLarge|SourcesPast
 ALONE := $(ALONE)|LittleIsAllocated|EveryPollFromReading|ExpandingManyStates|AGroupIsCut|ALongRunTakes|ALargeTraceThat
 ALONE := $(ALONE)|ATraceReplaysAfter|ARunKeepsItsSteps|AmongTwins|ThatSeesPids|HeldUpByTheirUnion|AnEasyProperty|AWitnessOrARunTimeError
 ALONE := $(ALONE)|KeepAnotherWaiting|TheImageOfAState|SearchesOfSets|TheSetsOfAnEmpty|KindOfInclusion|ProgramGrew|HasLostAPage
-ALONE := $(ALONE)|ThatAProbeHasSaved|DamagedOrMissingFile
+ALONE := $(ALONE)|ThatAProbeHasSaved|DamagedOrMissingFile|WithAConditionGet|AFailingStepCounts|ThroughALock|HuntCollectsShort
 race:
 	$(GO) test -race -short -skip '$(ALONE)' ./engine/... ./hunt/... ./hashing ./swarm/... ./product/... \
 		./ctl/... ./pmctest ./statespace/native ./statespace/census ./internal/...

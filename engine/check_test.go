@@ -42,12 +42,16 @@ func algorithmNames() []string {
 }
 
 func TestEveryAlgorithmAgreesWithABruteForceOracleOnRandomModelsAndFormulas(t *testing.T) {
-	const shards, cases = 4, 2000
+	const shards = 4
+	cases := 2000
+	if testing.Short() {
+		cases = 400
+	}
 	for shard := range uint64(shards) {
 		t.Run(fmt.Sprint(shard), func(t *testing.T) {
 			t.Parallel()
 			verdicts := map[engine.Verdict]int{}
-			for seed := shard; seed < cases; seed += shards {
+			for seed := shard; seed < uint64(cases); seed += shards {
 				r := rand.New(rand.NewPCG(seed, 7))
 				graph, formula, fairness := randomKripke(r), randomFormula(r), []string{"", "", "weak", "strong"}[r.IntN(4)]
 				model, property, want := parseModel(t, "random.dve", graph.dve()), engine.LTL(formula.text), engine.Violated

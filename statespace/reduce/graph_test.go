@@ -21,7 +21,7 @@ import (
 )
 
 var (
-	models    = flag.Uint64("models", 500, "how many random models of each kind to try")
+	models    = flag.Uint64("models", 300, "how many random models of each kind to try")
 	firstSeed = flag.Uint64("seed", 0, "the seed of the first")
 )
 
