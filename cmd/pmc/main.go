@@ -9,7 +9,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"runtime/debug"
+	"slices"
+	"strings"
 
 	"github.com/alecthomas/kong"
 
@@ -63,8 +66,30 @@ type commandLine struct {
 
 	Completion completionCommand `cmd:"" help:"Print the script that completes pmc in bash, zsh or fish."`
 
+	commonFlags
+}
+
+type commonFlags struct {
 	JSON    bool             `name:"json" help:"Write the result as one JSON object."`
 	Version kong.VersionFlag `help:"Show the version."`
+}
+
+// newParser returns one for some arguments. If those start with a command it knows no other, since to read the flags of all
+// takes longer than to check a small model.
+func newParser(line *commandLine, args []string) *kong.Kong {
+	options := []kong.Option{
+		kong.Name("pmc"), kong.Description(description), kong.Vars{"version": versionText()}, choices(),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}), kong.WithHyphenPrefixedParameters(true),
+	}
+	if slices.Equal(args, []string{"--version"}) {
+		return kong.Must(&line.commonFlags, options...)
+	}
+	for field, command := range reflect.ValueOf(line).Elem().Fields() {
+		if _, is := field.Tag.Lookup("cmd"); is && len(args) > 0 && args[0] == strings.ToLower(field.Name) {
+			return kong.Must(&line.commonFlags, append(options, kong.DynamicCommand(args[0], field.Tag.Get("help"), "", command.Addr().Interface()))...)
+		}
+	}
+	return kong.Must(line, options...)
 }
 
 // An invocation is what a command gets besides its own flags, and where it leaves its exit status.
@@ -83,8 +108,7 @@ func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
 	var line commandLine
-	parser := kong.Must(&line, kong.Name("pmc"), kong.Description(description), kong.Vars{"version": versionText()}, choices(),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}), kong.WithHyphenPrefixedParameters(true))
+	parser := newParser(&line, args)
 	if len(args) > 0 && args[0] == completeRequest {
 		complete(os.Stdout, parser.Model.Node, args[1:])
 		return exitHolds

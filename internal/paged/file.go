@@ -21,7 +21,7 @@ const (
 // ErrDisk is in each error that comes from a temporary file.
 var ErrDisk = errors.New("the disk has failed")
 
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 
 // A File is a list of pages. Any number of goroutines may append to it at once, or use different pages at once.
 type File struct {
@@ -82,7 +82,7 @@ func (f *File) spill(p *page, data []byte) error {
 }
 
 func (f *File) store(p *page, data []byte) error {
-	p.sum = crc32.Checksum(data, castagnoli)
+	p.sum = crc32.Checksum(data, castagnoli())
 	if _, err := f.disk.WriteAt(data, int64(p.slot)*int64(f.pool.size)); err != nil {
 		return fmt.Errorf("%w: %w", ErrDisk, err)
 	}
@@ -99,7 +99,7 @@ func (f *File) Read(number int, buffer []byte) ([]byte, error) {
 	if _, err := f.disk.ReadAt(buffer, int64(p.slot)*int64(f.pool.size)); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrDisk, err)
 	}
-	if crc32.Checksum(buffer, castagnoli) != p.sum {
+	if crc32.Checksum(buffer, castagnoli()) != p.sum {
 		return nil, fmt.Errorf("%w: a page is not as it was written", ErrDisk)
 	}
 	return buffer, nil

@@ -36,7 +36,7 @@ var ErrDisk = errors.New("the state folder cannot be used")
 
 var (
 	errDamaged = errors.New("a frame is not as it was written")
-	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+	castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 )
 
 // A File is what frames are written to.
@@ -92,7 +92,7 @@ func (f *frames) add(k kind, parts ...[]byte) (int64, error) {
 		return 0, failure(errors.New("a record is over 1 GiB"))
 	}
 	binary.LittleEndian.PutUint32(frame, uint32(len(frame)-headSize))
-	sum := crc32.Update(f.sum, castagnoli, frame)
+	sum := crc32.Update(f.sum, castagnoli(), frame)
 	f.buffer = binary.LittleEndian.AppendUint32(frame, sum)
 	at := f.end
 	if _, err := f.file.WriteAt(f.buffer, at); err != nil {
@@ -131,7 +131,7 @@ func (f *frames) read(at, size int64, buffer []byte) (frame, error) {
 	if _, err := f.file.ReadAt(buffer[:length+sumSize], at+headSize); err != nil {
 		return frame{}, err
 	}
-	sum := crc32.Update(crc32.Update(binary.LittleEndian.Uint32(head[:]), castagnoli, head[sumSize:]), castagnoli, buffer[:length])
+	sum := crc32.Update(crc32.Update(binary.LittleEndian.Uint32(head[:]), castagnoli(), head[sumSize:]), castagnoli(), buffer[:length])
 	if sum != binary.LittleEndian.Uint32(buffer[length:length+sumSize]) {
 		return frame{}, errDamaged
 	}

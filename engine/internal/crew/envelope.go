@@ -3,6 +3,7 @@ package crew
 import (
 	"encoding/binary"
 	"hash/crc32"
+	"sync"
 )
 
 // An envelope is a message between two machines of a search: a batch of records, or else a letter in JSON.
@@ -18,19 +19,19 @@ type envelope struct {
 
 const headSize, sumSize = 2 + 2 + 4 + 8 + 8, 4
 
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 
 func (e envelope) appendTo(data []byte) []byte {
 	order := binary.LittleEndian
 	data = order.AppendUint32(order.AppendUint16(order.AppendUint16(data, e.from), e.to), e.words)
 	data = append(order.AppendUint64(order.AppendUint64(data, e.meeting), e.number), e.payload...)
-	return order.AppendUint32(data, crc32.Checksum(data[len(data)-headSize-len(e.payload):], castagnoli))
+	return order.AppendUint32(data, crc32.Checksum(data[len(data)-headSize-len(e.payload):], castagnoli()))
 }
 
 // parseEnvelope reports false for a message that is damaged. The payload is a part of the data.
 func parseEnvelope(data []byte) (envelope, bool) {
 	order, end := binary.LittleEndian, len(data)-sumSize
-	if end < headSize || crc32.Checksum(data[:end], castagnoli) != order.Uint32(data[end:]) {
+	if end < headSize || crc32.Checksum(data[:end], castagnoli()) != order.Uint32(data[end:]) {
 		return envelope{}, false
 	}
 	return envelope{order.Uint16(data), order.Uint16(data[2:]), order.Uint32(data[4:]), order.Uint64(data[8:]), order.Uint64(data[16:]), data[headSize:end]}, true

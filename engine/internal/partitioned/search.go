@@ -17,6 +17,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/binary"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -271,6 +272,12 @@ func (s *Search) pack(worker int, states []byte) []uint64 {
 	w, words := s.workers[worker], parts.WordsFor(s.size)
 	n := len(states) / s.size * words
 	w.records = slices.Grow(w.records[:0], n)[:n]
+	if s.size == 8*words {
+		for i := range w.records {
+			w.records[i] = binary.LittleEndian.Uint64(states[8*i:])
+		}
+		return w.records
+	}
 	for at := 0; at < n; at, states = at+words, states[s.size:] {
 		parts.Put(w.records[at:], states[:s.size])
 	}

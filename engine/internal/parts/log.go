@@ -87,7 +87,7 @@ func (l *Log) lane(i int) *lane {
 // Add adds some records of a level. Any number of workers may call it at once.
 func (l *Log) Add(worker int, records []uint64, level uint64) error {
 	a := l.lanes[worker]
-	for a.record[l.words] = level; len(records) > 0; records = records[l.words:] {
+	for a.record[l.words] = level; len(records) > 0; records = a.addMore(records[l.words:], l.words) {
 		if a.full() || level < a.label.Highest {
 			if err := l.flush(a); err != nil {
 				return err

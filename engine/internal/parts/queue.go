@@ -25,13 +25,12 @@ func (m *Machine) newQueue(words int) *queue {
 func (q *queue) add(worker int, records []uint64) error {
 	c := q.lanes[worker]
 	q.n.Add(uint64(len(records) / q.words))
-	for ; len(records) > 0; records = records[q.words:] {
+	for ; len(records) > 0; records = c.addMore(records, q.words) {
 		if c.full() {
 			if err := q.flush(c); err != nil {
 				return err
 			}
 		}
-		c.add(records[:q.words])
 	}
 	return nil
 }

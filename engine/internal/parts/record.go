@@ -140,6 +140,28 @@ func (c *coder) full() bool { return len(c.code)+mostCoded(len(c.before))+slack 
 
 func (c *coder) add(record []uint64) { c.code = encode(c.code, c.before, record) }
 
+// addMore adds records of so many words while the page has room, and returns the rest. Any further words stay as they were.
+func (c *coder) addMore(records []uint64, words int) []uint64 {
+	code, before, last := c.code, c.before[:words], cap(c.code)-mostCoded(len(c.before))-slack
+	if words == 1 { // as encode does, but in registers
+		at, word := len(code), before[0]
+		for code = code[:cap(code)]; len(records) > 0 && at <= last; word, records = records[0], records[1:] {
+			differ := word ^ records[0]
+			shift := bits.TrailingZeros64(differ) & shiftBits
+			length := (bits.Len64(differ>>shift|1) - 1) >> 3
+			code[at] = byte(shift | length)
+			binary.LittleEndian.PutUint64(code[at+1:], differ>>shift)
+			at += length + 2
+		}
+		code, before[0] = code[:at], word
+	}
+	for ; len(records) > 0 && len(code) <= last; records = records[words:] {
+		code = encode(code, before, records[:words])
+	}
+	c.code = code
+	return records
+}
+
 func (c *coder) reset() {
 	c.code = c.code[:0]
 	clear(c.before)
