@@ -11,6 +11,7 @@
 //	record.go    records, and how one is written as its difference from another
 //	sort.go      the sorting of a batch
 //	run.go       sorted records in pages
+//	sieve.go     a filter that spares a look at a run
 //	set.go       a set that grows
 //	table.go     a fixed set with a number for each member
 //	queue.go     records in no order

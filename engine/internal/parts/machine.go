@@ -44,8 +44,9 @@ type Machine struct {
 	workers []*worker
 	node    *node // nil if the machine is alone
 	// few is the number of records that are not worth a second worker.
-	few     uint64
-	buffers uint64 // the bytes that it may need beside its pages; 0 if Options have fixed the memory
+	few       uint64
+	sieveRoom atomic.Int64 // bytes
+	buffers   uint64       // the bytes that it may need beside its pages; 0 if Options have fixed the memory
 }
 
 // A worker has the buffers of one goroutine.
@@ -75,6 +76,9 @@ func NewMachine(key int, o Options) (*Machine, error) {
 	if o.Peers != nil && !o.Tiny {
 		parcels = min(o.Memory/16, uint64(o.Workers*len(o.Peers.Shares())*o.Peers.MostBytes()))
 		buffers += parcels
+	}
+	if o.Folder != "" { // in memory, a look at a run is cheap
+		m.sieveRoom.Store(int64(o.Memory / 16))
 	}
 	if o.Tiny {
 		pageSize, m.parts, m.few, batchBytes, buffers = least, 3, 2, 0, 0

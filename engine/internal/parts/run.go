@@ -15,6 +15,14 @@ type run struct {
 	firsts []uint64 // the first key of each page
 	ranks  []uint64 // the number of keys before each page
 	n      uint64
+	sieve  *sieve // or nil
+}
+
+func (r *run) clear() {
+	if r.pages.Clear(); r.sieve != nil {
+		r.sieve.free()
+		r.sieve = nil
+	}
 }
 
 const groupSize = 32
@@ -41,6 +49,9 @@ func (w *runWriter) add(key []uint64) error {
 		if err := w.flush(); err != nil {
 			return err
 		}
+	}
+	if w.sieve != nil {
+		w.sieve.add(key)
 	}
 	if w.inPage++; w.inPage%groupSize != 1 {
 		w.code = encode(w.code, w.before, key)
@@ -72,7 +83,7 @@ func (w *runWriter) end(err error) (*run, error) {
 		err = w.flush()
 	}
 	if err != nil {
-		w.pages.Clear()
+		w.run.clear()
 		return nil, err
 	}
 	return w.run, nil

@@ -14,6 +14,9 @@ type Set struct {
 // fewer runs to look a key up in, and writes each key more often.
 const mergeRatio = 2
 
+// A run gets a sieve if the batch that has made it is small, or sparse times smaller than the run.
+const sparse = 256
+
 // NewSet returns an empty set, which the caller must Clear.
 func (m *Machine) NewSet() *Set { return &Set{Machine: m, runs: make([][]*run, m.parts)} }
 
@@ -23,7 +26,7 @@ func (s *Set) Len() uint64 { return s.n.Load() }
 // Add adds some keys of a part, which are different and ascending. It returns those that are new, at the start of their slice.
 func (s *Set) Add(worker, part int, keys []uint64) (_ []uint64, err error) {
 	w, runs := s.workers[worker], s.runs[part]
-	c := w.cursor(0)
+	c, asked := w.cursor(0), uint64(len(keys)/s.key)
 	for i := len(runs) - 1; i >= 0 && len(keys) > 0; i-- { // most duplicates are recent
 		c.open(runs[i])
 		if keys, err = c.filter(keys, false); err != nil {
@@ -38,7 +41,9 @@ func (s *Set) Add(worker, part int, keys []uint64) (_ []uint64, err error) {
 	for ; kept > 0 && runs[kept-1].n < mergeRatio*total; kept-- {
 		total += runs[kept-1].n
 	}
-	w.writer.begin(s.pool, total)
+	if w.writer.begin(s.pool, total); asked <= max(s.few/4, 2) || asked*sparse < total {
+		w.writer.sieve = s.newSieve(total)
+	}
 	merged, err := w.writer.end(w.merge(runs[kept:], keys, w.writer.add))
 	if err != nil {
 		return nil, err
@@ -53,7 +58,11 @@ func (c *cursor) filter(keys []uint64, members bool) ([]uint64, error) {
 	words, end := len(c.key), 0
 	for at := 0; at < len(keys); at += words {
 		key := keys[at : at+words]
-		if has, err := c.seek(key); err != nil {
+		has, err := false, error(nil)
+		if c.sieve == nil || c.sieve.passes(key) {
+			has, err = c.seek(key)
+		}
+		if err != nil {
 			return nil, err
 		} else if has == members {
 			move(keys[end:], key)
@@ -67,7 +76,7 @@ func (c *cursor) filter(keys []uint64, members bool) ([]uint64, error) {
 func (w *worker) merge(runs []*run, keys []uint64, visit func(key []uint64) error) error {
 	words, open := len(w.writer.before), w.open[:0]
 	for i, r := range runs {
-		defer r.pages.Clear()
+		defer r.clear()
 		c := w.cursor(i)
 		c.open(r)
 		if _, err := c.next(); err != nil {
@@ -104,7 +113,7 @@ func (w *worker) merge(runs []*run, keys []uint64, visit func(key []uint64) erro
 func (s *Set) Clear() {
 	for part, runs := range s.runs {
 		for _, r := range runs {
-			r.pages.Clear()
+			r.clear()
 		}
 		s.runs[part] = nil
 	}
