@@ -73,7 +73,7 @@ func (c *Call) lastCheckpoint(ctx context.Context, search string) (*checkpoint, 
 	case last.Version > checkpointVersion:
 		return nil, fmt.Errorf("the checkpoint on the server has format version %d, and this pmc reads version %d", last.Version, checkpointVersion)
 	case damaged || !last.valid():
-		return nil, nil
+		return nil, nil //nolint:nilerr // a damaged checkpoint counts as none
 	}
 	return last, nil
 }

@@ -110,8 +110,8 @@ func (r *rig) hire(n int) (leave []func()) {
 	return leave
 }
 
-func (r *rig) jetStream(options ...nats.Option) jetstream.JetStream {
-	conn, err := nats.Connect(r.url, options...)
+func (r *rig) jetStream() jetstream.JetStream {
+	conn, err := nats.Connect(r.url)
 	must(r, err)
 	r.Cleanup(conn.Close)
 	js, err := jetstream.New(conn)

@@ -90,8 +90,8 @@ func (s *Search) Dropped() []int { return s.mark.Dropped }
 
 // Commit writes a checkpoint to the journal. It is for all members but some. In a cluster it does nothing after an error.
 func (s *Search) Commit(dropped []int) error {
-	if outOfStep := s.failure != nil; outOfStep || !s.Resumable() {
-		return nil
+	if s.failure != nil || !s.Resumable() {
+		return nil //nolint:nilerr // the failure has been returned before, and has left the machines out of step
 	}
 	return s.lead(order{Kind: commitOrder}, func() error { return s.commit(context.Background(), dropped) })
 }

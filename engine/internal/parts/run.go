@@ -83,7 +83,7 @@ func (w *runWriter) end(err error) (*run, error) {
 		err = w.flush()
 	}
 	if err != nil {
-		w.run.clear()
+		w.clear()
 		return nil, err
 	}
 	return w.run, nil
