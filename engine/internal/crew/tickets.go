@@ -78,8 +78,9 @@ func (c *Call) distribute(ctx context.Context, t Tickets) error {
 
 // collect hands on the reports. Its watch starts again with each connection, and what it has taken is gone by then.
 func (c *Call) collect(ctx context.Context, queue broker.ID, take func([]byte) (bool, error)) error {
-	for taken := map[string]bool{}; ; {
-		err := c.job.Watch(ctx, reportPrefix+string(queue), true, func(name string) error {
+	taken := map[string]bool{}
+	return insist(ctx, c.job, func() error {
+		return c.job.Watch(ctx, reportPrefix+string(queue), true, func(name string) error {
 			if taken[name] {
 				return nil
 			}
@@ -96,10 +97,7 @@ func (c *Call) collect(ctx context.Context, queue broker.ID, take func([]byte) (
 			c.job.Delete(ctx, name)
 			return nil
 		})
-		if !passes(err) || broker.Sleep(ctx, c.job.Patience/beatsInPatience) != nil {
-			return err
-		}
-	}
+	})
 }
 
 // supply keeps a ticket ready for each worker, if there are fresh ones, until a context ends or the queue is of no more use.
@@ -166,12 +164,7 @@ type Desk struct {
 // Report hands the caller a text. It tries until ctx ends, and at least once.
 func (d *Desk) Report(ctx context.Context, text []byte) error {
 	name := strings.Join([]string{reportPrefix + string(d.session), string(broker.NewID())}, "-")
-	for {
-		err := d.job.Put(context.WithoutCancel(ctx), name, text)
-		if !passes(err) || broker.Sleep(ctx, d.job.Patience/beatsInPatience) != nil {
-			return err
-		}
-	}
+	return insist(ctx, d.job, func() error { return d.job.Put(context.WithoutCancel(ctx), name, text) })
 }
 
 func (d *Desk) topicOf(subject string) string { return "hints." + string(d.session) + "." + subject }

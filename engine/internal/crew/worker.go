@@ -272,12 +272,12 @@ func (w *worker) work(ctx context.Context, job broker.Job, id broker.ID, s *shif
 		}
 		return err
 	}
-	if err := w.insist(ctx, prepare); err != nil {
+	if err := insist(ctx, job, prepare); err != nil {
 		return err
 	}
 	if len(b.Nodes) == 0 {
 		desk := &Desk{job, id, &s.states}
-		return w.insist(ctx, func() error {
+		return insist(ctx, job, func() error {
 			return broker.Queue{Job: job, ID: id}.Work(ctx, func(ticket []byte) (bool, error) {
 				err := hands.Do(ctx, ticket, desk)
 				return err == nil && ctx.Err() == nil, err
@@ -305,9 +305,9 @@ func (w *worker) work(ctx context.Context, job broker.Job, id broker.ID, s *shif
 }
 
 // insist tries something again for as long as the server fails. The caller closes a session that is gone for good.
-func (w *worker) insist(ctx context.Context, try func() error) error {
+func insist(ctx context.Context, job broker.Job, try func() error) error {
 	for {
-		if err := try(); !passes(err) || broker.Sleep(ctx, w.conn.Patience/beatsInPatience) != nil {
+		if err := try(); !passes(err) || broker.Sleep(ctx, job.Patience/beatsInPatience) != nil {
 			return err
 		}
 	}

@@ -70,10 +70,8 @@ func (p *Pass) feedInStep(ctx context.Context, tasks int, do func(worker, task i
 		if task, err = share(ctx, len(p.workers), task, tasks, func() bool { return p.crowded() || time.Now().After(end) }, do); err != nil {
 			return err
 		}
-		left, err = p.deliver(ctx, uint64(tasks-task), nil)
-		for due := left == 0 || p.crowded(); due && err == nil && p.unadmitted(); {
-			err = p.admit(ctx)
-			p.Turn(p.few)
+		if left, err = p.deliver(ctx, uint64(tasks-task), nil); err == nil {
+			err = p.admitFed(ctx, left == 0)
 		}
 		if err != nil {
 			return err

@@ -105,10 +105,18 @@ func (p *Pass) Feed(ctx context.Context, tasks int, do func(worker, task int) er
 		first := task
 		task, err = share(ctx, len(p.workers), first, min(first+tasksPerTurn*len(p.workers), tasks), p.crowded, do)
 		p.Turn(uint64(task-first) * p.few)
-		for due := task == tasks || p.crowded(); due && err == nil && p.unadmitted(); {
-			err = p.admit(ctx)
-			p.Turn(p.few)
+		if err == nil {
+			err = p.admitFed(ctx, task == tasks)
 		}
+	}
+	return err
+}
+
+// admitFed lets the parts admit all that they have been fed, if that was the last or memory is short.
+func (p *Pass) admitFed(ctx context.Context, last bool) (err error) {
+	for due := last || p.crowded(); due && err == nil && p.unadmitted(); {
+		err = p.admit(ctx)
+		p.Turn(p.few)
 	}
 	return err
 }
